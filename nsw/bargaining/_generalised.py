@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from nsw.model import BargainingMarket, HypothesisError, InfeasibleError
+from nsw.model import BargainingMarket, HypothesisError
 from nsw.model._arrays import checked_array
 from nsw.model._numbers import FloatArray
 
@@ -17,6 +17,7 @@ from ._bounds import equal_share_bound
 from ._prices import Multipliers, log_bound, surplus
 from ._run import Run, Solution
 from ._sinkhorn import Scaling, sinkhorn
+from ._start import require_hope
 
 _FIRST_ENTROPY = 0.2
 _MOST_SCALINGS = 300
@@ -32,8 +33,7 @@ class _Iterate:
         market = self.market
         if market.model[:3] != "1LF" or len(set(market.shape)) > 1 or market._allowed is not None:
             raise HypothesisError("this needs 1LF over one or more types of goods, all of one size")
-        for agent in np.flatnonzero(market._unit == 0)[:1].tolist():
-            raise InfeasibleError(f"{market._name(agent)} values nothing that can be had")
+        require_hope(market)
         self.values, self.floors = market._slopes[:, :, 0, 0], equal_share_bound(market)
         self.x, self.t = np.full(self.values.shape, 1 / self.values.shape[1]), 0
         self.atom: Scaling | None = None

@@ -1,11 +1,11 @@
-"""Shares as a lottery over whole matchings, by the method of Birkhoff and von Neumann."""
+"""A bargain's shares as a lottery over whole matchings."""
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
+from nsw.engines._birkhoff import lottery_of
 from nsw.model import InputError
 from nsw.model._arrays import checked_array
 from nsw.model._numbers import IntArray
@@ -33,27 +33,7 @@ def birkhoff(shares: Any) -> list[tuple[float, IntArray]]:
     table = sparse.csr_array(
         shares if sparse.issparse(shares) else checked_array(shares, "shares", 2)
     )
-    (n, m), left = table.shape, [1 - table.sum(axis=axis) for axis in (1, 0)]
-    if table.data.min(initial=0) < 0 or not min(part.min() for part in left) >= -1e-6:
+    most = max(table.sum(axis=axis).max() for axis in (0, 1))
+    if table.data.min(initial=0) < 0 or not most <= 1 + 1e-6:
         raise InputError("shares must not be negative, and their totals must be at most 1")
-    if max(part.max() for part in left) > 1e-7:  # add a mirror image, which takes up what is left
-        rows, columns = (sparse.diags_array(part * (part > 1e-7)) for part in left)
-        table = sparse.block_array([[table, rows], [columns, table.T]], format="csr")
-    cells, size = table.tocoo(), table.shape[0]
-    cells.sum_duplicates()
-    keys, rest = cells.row.astype(np.int64) * size + cells.col, cells.data.astype(float)
-    chances: dict[bytes, float] = {}
-    least = 0.5
-    while least > _DUST:
-        large = rest >= least
-        edges = sparse.csr_array((rest[large], (cells.row[large], cells.col[large])), table.shape)
-        holder = csgraph.maximum_bipartite_matching(edges).astype(np.int64)
-        if holder.min() < 0:
-            least /= 2
-            continue
-        used = keys.searchsorted(holder * size + np.arange(size))
-        matching, chance = np.where(holder[:m] < n, holder[:m], -1).tobytes(), rest[used].min()
-        chances[matching] = chances.get(matching, 0.0) + float(chance)
-        rest[used] -= chance
-    total, ranked = sum(chances.values()), sorted(chances.items(), key=lambda pair: -pair[1])
-    return [(chance / total, np.frombuffer(key, dtype=np.int64)) for key, chance in ranked]
+    return lottery_of(table, _DUST)

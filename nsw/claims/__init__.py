@@ -2,7 +2,8 @@
 
 from ._claim import Check, Claim, Erratum, Outcome, draws, require
 from ._registry import select, verify
-from ._runner import Report, replay, run
+from ._runner import Report, run
+from ._witness import replay
 
 __all__ = [
     "Check",

@@ -1,6 +1,5 @@
 """Running a claim: its verdict is computed from what its tests find."""
 
-import inspect
 import math
 import numbers
 import time
@@ -14,9 +13,8 @@ import numpy as np
 from nsw.model import InputError
 
 from ._claim import Case, Check, Claim, Outcome, Verdict
-from ._witness import decode, encode
+from ._witness import witness_of
 
-WITNESS_FORMAT = 1
 _SECONDS_PER_EFFORT = 300.0
 
 
@@ -130,7 +128,7 @@ def run(
         cases=sum(t.cases for t in tallies) + len(printed),
         nontrivial=sum(t.nontrivial for t in tallies) + sum(map(bool, printed)),
         worst=worst.worst if worst else None,
-        witness=_stored(*witness) if witness else None,
+        witness=witness_of(*witness) if witness else None,
         detail=detail,
         counterexamples=tuple(printed),
         sabotages=caught,
@@ -143,24 +141,6 @@ def require_seed_and_effort(seed: object, effort: object) -> None:
         raise InputError(f"the seed must be a whole number that is 0 or more, not {seed!r}")
     if not isinstance(effort, numbers.Real) or not 0 < float(effort) < math.inf:
         raise InputError(f"the effort must be a positive number, not {effort!r}")
-
-
-def replay(claim: Claim, witness: Mapping[str, Any]) -> Outcome | None:
-    """Run the test that a witness names on the case that it holds.
-
-    Returns None if the case is outside the statement's hypotheses.
-    """
-    tests = [check.test for check in claim.checks] + [erratum.test for erratum in claim.errata]
-    try:
-        if witness["format"] != WITNESS_FORMAT:
-            raise ValueError(f"its format is {witness['format']}, not {WITNESS_FORMAT}")
-        test = {_name(test): test for test in tests}[witness["test"]]
-        case = {name: decode(value) for name, value in witness["case"].items()}
-        inspect.signature(test).bind(**case)
-    except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
-        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
-        raise InputError(f"this is no witness for {claim.id}: {cause}") from None
-    return test(**case)
 
 
 _Witness = tuple[Callable[..., Outcome | None], Case]
@@ -228,12 +208,3 @@ def _verdict(
 
 def _worst(tally: _Tally) -> float:
     return -math.inf if tally.worst is None else tally.worst
-
-
-def _name(test: Callable[..., object]) -> str:
-    return test.__name__.lstrip("_")
-
-
-def _stored(test: Callable[..., object], case: Case) -> dict[str, Any]:
-    encoded = {name: encode(value) for name, value in case.items()}
-    return {"format": WITNESS_FORMAT, "test": _name(test), "case": encoded}

@@ -1,151 +1,40 @@
-"""Cases as JSON and back, without rounding, so that a witness can be replayed."""
+"""A witness: one test of a claim and one case for it, stored so that it can be run again."""
 
-import math
-from collections.abc import Mapping
-from fractions import Fraction
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
+from nsw.model import InputError
 
-from nsw.model import (
-    SPLC,
-    XOS,
-    Additive,
-    BargainingMarket,
-    BudgetAdditive,
-    Coverage,
-    GraphicMatroid,
-    LaminarMatroid,
-    LinearMarket,
-    LinearMatroid,
-    Matroid,
-    MultiGoodMarket,
-    NonSeparableMarket,
-    OneSidedMarket,
-    Oracle,
-    OracleMatroid,
-    Rado,
-    SeparableMarket,
-    Table,
-    TwoSidedMarket,
-    UnitDemand,
-    Valuation,
-    WeightedRank,
-)
-from nsw.model._valuations import subsets
+from ._claim import Case, Claim, Outcome
+from ._encoding import decode, encode
 
-_KINDS: dict[type, tuple[str, ...]] = {
-    Additive: ("values",),
-    UnitDemand: ("values",),
-    BudgetAdditive: ("values", "budget"),
-    Coverage: ("covers", "weights"),
-    XOS: ("clauses",),
-    Table: ("values",),
-    Rado: ("edges", "matroid"),
-    WeightedRank: ("values", "matroid"),
-    SPLC: ("goods", "marginals"),
-    LaminarMatroid: ("size", "groups", "limits"),
-    GraphicMatroid: ("edges",),
-    LinearMatroid: ("vectors",),
-}
-_BARGAINING = LinearMarket, SeparableMarket, NonSeparableMarket, MultiGoodMarket
-_MARKETS: dict[str, type] = {"market": TwoSidedMarket, "goods": OneSidedMarket}
-_MARKETS |= {kind.__name__: kind for kind in _BARGAINING}
+WITNESS_FORMAT = 1
 
 
-def encode(value: Any) -> Any:
-    """Return plain JSON. What JSON lacks becomes an object whose one key names the type."""
-    match value:
-        case np.ndarray() | np.generic():
-            return encode(value.tolist())
-        case float() if not math.isfinite(value):
-            return {"float": str(value)}
-        case None | int() | float() | str():
-            return value
-        case Fraction():
-            return {"fraction": str(value)}
-        case list() | tuple():
-            return [encode(entry) for entry in value]
-        case set() | frozenset():
-            return {"set": sorted(map(encode, value), key=repr)}
-        case Mapping():
-            return {"mapping": sorted(map(encode, value.items()), key=repr)}
-        case Valuation() | Matroid() if kind := next(
-            (cls for cls in type(value).__mro__ if cls in _KINDS), None
-        ):
-            return {kind.__name__: [encode(getattr(value, name)) for name in _KINDS[kind]]}
-        case Matroid():
-            return {"ranks": encode(Oracle(value.rank, value.size))}
-        case Valuation():
-            return encode(Table({bundle: value(bundle) for bundle in subsets(range(value.size))}))
-        case TwoSidedMarket():
-            return {"market": {name: encode(part) for name, part in _parts(value).items()}}
-        case OneSidedMarket():
-            return {"goods": {name: encode(part) for name, part in _one_side(value).items()}}
-        case BargainingMarket():
-            return {type(value).__name__: {k: encode(part) for k, part in _shared(value).items()}}
-    raise TypeError(f"a witness cannot hold a {type(value).__name__}")
+def replay(claim: Claim, witness: Mapping[str, Any]) -> Outcome | None:
+    """Run the test that a witness names on the case that it holds.
+
+    Returns None if the case is outside the statement's hypotheses.
+    """
+    tests = [check.test for check in claim.checks] + [erratum.test for erratum in claim.errata]
+    try:
+        if witness["format"] != WITNESS_FORMAT:
+            raise ValueError(f"its format is {witness['format']}, not {WITNESS_FORMAT}")
+        test = {_name(test): test for test in tests}[witness["test"]]
+        case = {name: decode(value) for name, value in witness["case"].items()}
+        inspect.signature(test).bind(**case)
+    except (ArithmeticError, AttributeError, KeyError, TypeError, ValueError) as error:
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+        raise InputError(f"this is no witness for {claim.id}: {cause}") from None
+    return test(**case)
 
 
-def decode(value: Any) -> Any:
-    """Undo `encode`. Lists come back as tuples."""
-    if isinstance(value, list):
-        return tuple(map(decode, value))
-    if not isinstance(value, dict):
-        return value
-    ((kind, content),) = value.items()
-    if kind in _MARKETS:
-        return _MARKETS[kind](**{name: decode(part) for name, part in content.items()})
-    if kind == "ranks":
-        ranks = decode(content)
-        return OracleMatroid(ranks, ranks.size)
-    simple = {"float": float, "fraction": Fraction, "set": frozenset, "mapping": dict}
-    if kind in simple:
-        return simple[kind](decode(content))
-    return {cls.__name__: cls for cls in _KINDS}[kind](*decode(content))
+def _name(test: Callable[..., object]) -> str:
+    return test.__name__.lstrip("_")
 
 
-def _plain(value: Fraction) -> int | Fraction:
-    return value.numerator if value.denominator == 1 else value
-
-
-def _shared(market: Any) -> dict[str, Any]:
-    if isinstance(market, MultiGoodMarket):
-        return {"utilities": market.values}
-    if isinstance(market, LinearMarket):
-        allowed = True if market._allowed is None else market._allowed
-        parts = {"utilities": np.where(allowed, market.values, np.nan)}
-        return parts | {
-            "partner_utilities": market.partner_values,
-            "disagreement": market.disagreement,
-        }
-    names = "slopes", "breaks" if isinstance(market, SeparableMarket) else "intercepts"
-    return {name: getattr(market, name) for name in (*names, "disagreement")}
-
-
-def _one_side(market: OneSidedMarket) -> dict[str, Any]:
-    values: Any = market.valuations
-    if market.additive:
-        values = [
-            [_plain(value) if market.allows(i, j) else math.nan for j, value in enumerate(row)]
-            for i, row in enumerate(market.table())
-        ]
-    return {"values": values, "capacities": market.capacities, "weights": market.weights}
-
-
-def _parts(market: TwoSidedMarket) -> dict[str, Any]:
-    firms, workers = range(market.n), range(market.m)
-    parts: dict[str, Any] = {
-        "firm_values": [[_plain(market.firm_value(i, [j])) for j in workers] for i in firms]
-        if market.additive
-        else market.valuations,
-        "worker_values": [
-            [
-                _plain(market.worker_value(i, j)) if market.allows(i, j) else math.nan
-                for j in workers
-            ]
-            for i in firms
-        ],
-        "capacities": market.capacities,
-    }
-    return parts if market.equal_weights else parts | {"weights": market.weights}
+def witness_of(test: Callable[..., object], case: Case) -> dict[str, Any]:
+    """Return what `replay` takes. It names the test and its arguments, so those names must stay."""
+    encoded = {name: encode(value) for name, value in case.items()}
+    return {"format": WITNESS_FORMAT, "test": _name(test), "case": encoded}

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from typer import Option
 
+from nsw.files import _scores
+
 Gap: TypeAlias = Annotated[float, Option(help="Stop at this proven gap; 0 asks for the optimum.")]
 TimeLimit: TypeAlias = Annotated[float, Option(help="Stop improving after so many seconds.")]
 Json: TypeAlias = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
@@ -18,7 +20,7 @@ Groups: TypeAlias = Annotated[
 Weights: TypeAlias = Annotated[Path | None, Option(help="Two columns: label and weight. Else 1.")]
 
 Layout: TypeAlias = Annotated[
-    Literal["wide", "long", "ranks", "choices"] | None,
+    _scores.Layout | None,
     Option(help="How the tables of values are laid out. Else it is told from the cells."),
 ]
 Scores: TypeAlias = Annotated[

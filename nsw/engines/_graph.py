@@ -41,7 +41,7 @@ class Graph:
         """Do the same for a market that is already posed."""
         pairs = market.pairs()
         if loads is not None:
-            pairs = market._with_zeros(np.flatnonzero(loads.least), np.flatnonzero(loads.low))
+            pairs = market._with_zeros(loads.least, loads.low)
         firm_weight, worker_weight = np.split(market._float_weights, [market.n])
         capacity = np.array(market.capacities, dtype=np.int64)
         v = pairs.firm_value * (firm_weight > 0)[pairs.firm]

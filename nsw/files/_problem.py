@@ -14,7 +14,7 @@ from nsw.model._labels import distinct
 from nsw.model._matrix import ValueMatrix
 from nsw.model._one_sided import two_sided
 from nsw.solve import BargainResult, MatchResult
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import Result
 
 
 def problem_json(result: Result) -> dict[str, Any] | None:
@@ -24,12 +24,12 @@ def problem_json(result: Result) -> dict[str, Any] | None:
     market, limits, both = two_sided(result.market), result.limits, isinstance(result, MatchResult)
     if not market.additive:
         return None
-    of_firms = market._of_firms or ValueMatrix.read(market.tables()[0], "values")
+    matrices = (market._singles, market._of_workers)[: 1 + both]
     return {
         "command": "match" if both else "allocate",
-        "rows": _texts(market.firms),
-        "columns": _texts(market.workers),
-        "tables": [_table_json(matrix) for matrix in (of_firms, market._of_workers)[: 1 + both]],
+        "rows": _distinct_texts(market.firms),
+        "columns": _distinct_texts(market.workers),
+        "tables": list(map(_table_json, matrices)),
         "capacities": list(market.capacities),
         "weights": list(map(str, limits.weights)),
         "minimums": list(limits.minimums),
@@ -65,8 +65,8 @@ def _bargain_json(market: LinearMarket) -> dict[str, Any]:
     tables = (t if allowed is None else np.where(allowed, t, np.nan) for t in market._tables)
     return {
         "command": "bargain",
-        "rows": _texts(market.agents),
-        "columns": _texts(market.goods),
+        "rows": _distinct_texts(market.agents),
+        "columns": _distinct_texts(market.goods),
         "tables": [_table_json(ValueMatrix.read(table, "utilities")) for table in tables],
         "disagreement": market.disagreement.tolist(),
     }
@@ -94,5 +94,5 @@ def _table_of(stored: dict[str, Any], n: int, m: int) -> ValueMatrix:
     return replace(matrix, exact_entries={**exact}, rounded=bool(exact))
 
 
-def _texts(labels: Iterable[Hashable]) -> list[Hashable]:
+def _distinct_texts(labels: Iterable[Hashable]) -> list[Hashable]:
     return list(distinct(list(map(str, labels)), "the labels, as text,"))

@@ -14,7 +14,7 @@ import numpy as np
 
 from nsw.model import InputError
 from nsw.solve import BargainResult, MatchResult
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import Result
 
 from ._atomic import require_writable, write_whole
 from ._problem import problem_json

@@ -14,7 +14,7 @@ from nsw.model import InputError, Limits, LinearMarket, TwoSidedMarket
 from nsw.model._one_sided import two_sided
 from nsw.referee import Audit, audit
 from nsw.solve import AllocationResult, BargainResult, Certificate, MatchResult, Prices
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import Result
 
 from ._problem import problem_of
 from ._results import RESULT_FORMAT, digest, result_json
@@ -107,7 +107,7 @@ def _result(stored: dict[str, Any]) -> Result:
 
 def _assignment(placements: dict[str, Any], limits: Limits) -> Any:
     market = two_sided(limits.market)
-    position = _positions(market.firms)
+    position = _position_by_label(market.firms)
     owners = [placements[label] for label in map(str, market.workers)]
     if not limits.copies:
         return np.array([position[owner] for owner in owners])
@@ -116,7 +116,7 @@ def _assignment(placements: dict[str, Any], limits: Limits) -> Any:
 
 
 def _lottery(stored: dict[str, Any], market: LinearMarket, fields: dict[str, Any]) -> BargainResult:
-    agent, good = _positions(market.agents), _positions(market.goods)
+    agent, good = _position_by_label(market.agents), _position_by_label(market.goods)
     cells = [(agent[a], good[g], x) for a, own in stored["shares"].items() for g, x in own.items()]
     rows, columns, shares = zip(*cells, strict=True)
     proof, drawn = stored["certificate"], stored["assignment"]
@@ -130,7 +130,7 @@ def _lottery(stored: dict[str, Any], market: LinearMarket, fields: dict[str, Any
     )
 
 
-def _positions(labels: tuple[Any, ...]) -> dict[Any, int]:
+def _position_by_label(labels: tuple[Any, ...]) -> dict[Any, int]:
     return {None: -1} | {label: k for k, label in enumerate(labels)}
 
 

@@ -14,10 +14,11 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     """Return what a file or a pipe holds."""
     try:
         with path.open("rb") as stream:
-            data = b"" if (large := path.stat().st_size > most) else stream.read(most + 1)
+            size = path.stat().st_size  # a pipe says 0
+            data = b"" if size > most else stream.read(-1 if size else most + 1)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
-    if large or len(data) > most:
+    if max(size, len(data)) > most:
         raise TooLargeError(f"{path} is over the limit of {most // 10**6:,} MB")
     return data
 

@@ -88,7 +88,7 @@ def correlated_market(
 def three_rooms() -> LinearMarket:
     """Return three flatmates who all want the attic, but not equally much."""
     values = [[8, 2, 1], [6, 5, 1], [4, 3, 2]]
-    return LinearMarket(values, agents=["Ann", "Bo", "Cy"], goods=["attic", "front", "back"])
+    return LinearMarket(values, agents=["A", "B", "C"], goods=["attic", "front", "back"])
 
 
 def two_types(epsilon: float) -> LinearMarket:

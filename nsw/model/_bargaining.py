@@ -10,8 +10,7 @@ from scipy import sparse
 
 from ._arrays import checked_array, lined_up
 from ._errors import InputError
-from ._labels import Labels, in_order
-from ._market import _labels
+from ._labels import Labels, in_order, labels_or
 from ._numbers import BoolArray, FloatArray, IntArray
 
 
@@ -57,8 +56,8 @@ class BargainingMarket:
         goods: Iterable[Hashable] | None,
     ) -> None:
         self.shape, self.n, self._form = shape, shape[0], form  # the shape of the slopes
-        self.agents = _labels(agents, tuple(range(shape[0])), "agents")
-        self.goods = _labels(goods, tuple(range(shape[1])), "goods")
+        self.agents = labels_or(agents, tuple(range(shape[0])), "agents")
+        self.goods = labels_or(goods, tuple(range(shape[1])), "goods")
         self._starts = np.broadcast_to(0.0, form[:3])
         self._intercepts = np.zeros((self.n, form[3]))
         self.players = self.n

@@ -46,14 +46,14 @@ def is_monotone(
     >>> is_monotone(Table({(0,): 2, (1,): 1, (0, 1): 1})).reason
     'v({0}) = 2 > 1 = v({0, 1})'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     slack = 1 + exact(tolerance, "the tolerance")
     if v[frozenset()]:
         return Membership(False, (frozenset(),), f"v({{}}) = {v[frozenset()]}, not 0")
     for small in v:
         for large in (small | {j} for j in ground):
             if v[small] > v[large] * slack:
-                reason = f"{_v(small)} = {v[small]} > {v[large]} = {_v(large)}"
+                reason = f"{v_of(small)} = {v[small]} > {v[large]} = {v_of(large)}"
                 return Membership(False, (small, large), reason)
     return Membership(True)
 
@@ -62,12 +62,12 @@ def is_additive(
     valuation: Valuation, items: Iterable[int] | None = None, *, tolerance: Number = 0
 ) -> Membership:
     """Test that every bundle is worth the sum of its items."""
-    _, v = _tabulate(valuation, items)
+    _, v = tabulated(valuation, items)
     slack = 1 + exact(tolerance, "the tolerance")
     for bundle, value in v.items():
         total = sum((v[frozenset({j})] for j in bundle), Fraction(0))
         if max(value, total) > min(value, total) * slack:
-            reason = f"{_v(bundle)} = {value}, but its items add up to {total}"
+            reason = f"{v_of(bundle)} = {value}, but its items add up to {total}"
             return Membership(False, (bundle,), reason)
     return Membership(True)
 
@@ -83,14 +83,14 @@ def is_submodular(
     >>> is_submodular(XOS([[1, 1, 0], [0, 0, 1]])).reason
     'v({0, 1, 2}) + v({2}) = 3 > 2 = v({0, 2}) + v({1, 2})'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     slack = 1 + exact(tolerance, "the tolerance")
     for meet in v:
         for j, k in combinations((j for j in ground if j not in meet), 2):
             s, t = meet | {j}, meet | {k}
             left, right = v[s | t] + v[meet], v[s] + v[t]
             if left > right * slack:
-                reason = f"{_v(s | t)} + {_v(meet)} = {left} > {right} = {_v(s)} + {_v(t)}"
+                reason = f"{v_of(s | t)} + {v_of(meet)} = {left} > {right} = {v_of(s)} + {v_of(t)}"
                 return Membership(False, (s, t), reason)
     return Membership(True)
 
@@ -104,7 +104,7 @@ def is_subadditive(
     >>> is_subadditive(Table({(0,): 1, (1,): 1, (0, 1): 5})).reason
     'v({0, 1}) = 5 > 2 = v({0}) + v({1})'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     slack = 1 + exact(tolerance, "the tolerance")
     for union, value in v.items():
         # S and T may overlap: cheapest[S] is the least valuable T that completes S to the union.
@@ -114,14 +114,15 @@ def is_subadditive(
             cheapest[s] = min([union - s, *(cheapest[s - {j}] for j in s)], key=v.__getitem__)
             t = cheapest[s]
             if value > (v[s] + v[t]) * slack:
-                reason = f"{_v(union)} = {value} > {v[s] + v[t]} = {_v(s)} + {_v(t)}"
+                reason = f"{v_of(union)} = {value} > {v[s] + v[t]} = {v_of(s)} + {v_of(t)}"
                 return Membership(False, (s, t), reason)
     return Membership(True)
 
 
-def _tabulate(
+def tabulated(
     valuation: Valuation, items: Iterable[int] | None, limit: int = ITEM_LIMIT
 ) -> tuple[Sequence[int], dict[frozenset[int], Fraction]]:
+    """Return the items, by default all, and the value of every bundle of them."""
     ground = range(valuation.size) if items is None else sorted(set(items))
     if len(ground) > limit:
         raise TooLargeError(
@@ -131,5 +132,6 @@ def _tabulate(
     return ground, {bundle: valuation(bundle) for bundle in subsets(ground)}
 
 
-def _v(bundle: frozenset[int]) -> str:
+def v_of(bundle: frozenset[int]) -> str:
+    """Write a bundle's value as a symbol, such as 'v({0, 2})'."""
     return "v({" + ", ".join(map(str, sorted(bundle))) + "})"

@@ -75,3 +75,11 @@ def group_of(noun: str, labels: Labels, positions: Iterable[SupportsIndex]) -> s
     """Write some of the labels after their noun, such as 'firms a and b'."""
     chosen = [labels[k] for k in positions]
     return f"{noun}{'s' * (len(chosen) != 1)} {names(chosen)}"
+
+
+def labels_or(given: Iterable[Hashable] | None, default: Labels, what: str) -> Labels:
+    """Return the labels that were given, or else the default ones, which must be as many."""
+    labels = default if given is None else distinct(given, f"the labels of the {what}")
+    if len(labels) != len(default):
+        raise InputError(f"there are {len(default)} {what}, but {len(labels)} labels for them")
+    return labels

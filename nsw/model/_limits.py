@@ -13,7 +13,6 @@ from scipy import sparse
 from ._errors import InfeasibleError, InputError
 from ._labels import Labels, in_order
 from ._market import TwoSidedMarket
-from ._matrix import ValueMatrix
 from ._numbers import FloatArray, IntArray, exact, listed, whole
 from ._one_sided import Market, OneSidedMarket, two_sided
 from ._welfare import utilities
@@ -81,8 +80,8 @@ class Limits:
 
     Examples
     --------
-    >>> market = OneSidedMarket([[7, 2, 1], [5, 4, 3]], agents="Ann Bo".split())
-    >>> Limits(market, groups={"flat": (["Ann", "Bo"], 2)}).groups
+    >>> market = OneSidedMarket([[7, 2, 1], [5, 4, 3]], agents=["A", "B"])
+    >>> Limits(market, groups={"flat": (["A", "B"], 2)}).groups
     (Group(name='flat', members=(0, 1), capacity=2),)
     """
 
@@ -200,8 +199,11 @@ class Limits:
 
     def _assignment(self, firm: IntArray, worker: IntArray) -> IntArray:
         """Undo `_pairs`."""
-        firm, worker = (worker, firm) if self.product == "items" else (firm, worker)
-        table = tabled(firm, worker, self.market.m, max(self.copies or [1]) or 1)
+        return self._table(*((worker, firm) if self.product == "items" else (firm, worker)))
+
+    def _table(self, owner: IntArray, part: IntArray) -> IntArray:
+        """Return the assignment that has these pairs, as the market itself sees them."""
+        table = tabled(owner, part, self.market.m, max(self.copies or [1]) or 1)
         return table if self.copies else table[:, 0]
 
 
@@ -244,9 +246,8 @@ def _turned(market: TwoSidedMarket, copies: IntArray, weights: Any) -> _Turned:
     items = market.workers
     given = [1] * market.m if weights is None else in_order(weights, items, "weights")
     shares = [exact(w, f"weights[{item!r}]") for item, w in zip(items, given, strict=True)]
-    matrix = market._of_firms or ValueMatrix.read(market.tables()[0], "values")
     return _Turned(
-        matrix.transposed(),
+        market._singles.transposed(),
         sparse.csr_array((market.m, market.n)),
         copies,
         weights=shares + [0] * market.n,

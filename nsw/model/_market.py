@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ._errors import InputError
-from ._labels import Labels, are_positions, distinct, in_order
+from ._labels import Labels, are_positions, in_order, labels_or
 from ._matrix import ValueMatrix
 from ._numbers import FloatArray, IntArray, exact, whole
 from ._valuations import Additive, Oracle, Valuation
@@ -102,8 +102,8 @@ class TwoSidedMarket:
             rows = self._of_workers.rows if are_positions(matrix.rows) else matrix.rows
             columns = self._of_workers.columns if are_positions(matrix.columns) else matrix.columns
         self.n, self.m = len(rows), len(columns)
-        self.firms = _labels(firms, rows, f"{firm}s")
-        self.workers = _labels(workers, columns, f"{worker}s")
+        self.firms = labels_or(firms, rows, f"{firm}s")
+        self.workers = labels_or(workers, columns, f"{worker}s")
         self.capacities = _capacities(capacities, self.firms, self.m, firm)
         self.weights = _weights(weights, self.firms, self.workers)
 
@@ -159,8 +159,9 @@ class TwoSidedMarket:
         """Return the pairs in floating point. Valuations answer one query a firm and worker."""
         return self._pairs
 
-    def _with_zeros(self, firms: IntArray, workers: IntArray) -> Pairs:
-        """Return `pairs`, and with them the allowed pairs without value of these agents."""
+    def _with_zeros(self, firm_low: IntArray, worker_low: IntArray) -> Pairs:
+        """Return `pairs`, and the allowed pairs without value of all who have a minimum."""
+        firms, workers = np.flatnonzero(firm_low), np.flatnonzero(worker_low)
         pairs, matrices = self._pairs, filter(None, (self._of_firms, self._of_workers))
         valued = pairs.firm * self.m + pairs.worker
         rows = firms[:, None] * self.m + np.arange(self.m)
@@ -174,12 +175,15 @@ class TwoSidedMarket:
         return Pairs(positions // self.m, positions % self.m, *values)
 
     @cached_property
-    def _pairs(self) -> Pairs:
-        of_firms = self._of_firms or ValueMatrix.read(
-            [[v([j]) for j in range(self.m)] for v in self.valuations],
-            "firm_values",
+    def _singles(self) -> ValueMatrix:
+        """The firms' values for single workers."""
+        return self._of_firms or ValueMatrix.read(
+            [[v([j]) for j in range(self.m)] for v in self.valuations], "firm_values"
         )
-        sides = of_firms.stored(), self._of_workers.stored()
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        sides = self._singles.stored(), self._of_workers.stored()
         (positions, v), (others, w) = sides
         if not np.array_equal(positions, others):
             both = np.sort(np.r_[positions, others], kind="stable")
@@ -209,13 +213,6 @@ def _valuations(given: Any, n: int, m: int, noun: str) -> tuple[Valuation, ...] 
             raise InputError(f"valuation {i} is over {entry.size} {noun}s, but there are {m}")
         valuations.append(entry)
     return tuple(valuations)
-
-
-def _labels(given: Iterable[Hashable] | None, default: Labels, what: str) -> Labels:
-    labels = default if given is None else distinct(given, f"the labels of the {what}")
-    if len(labels) != len(default):
-        raise InputError(f"there are {len(default)} {what}, but {len(labels)} labels for them")
-    return labels
 
 
 def _capacities(given: Any, firms: Labels, m: int, noun: str) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ._errors import InputError
 from ._numbers import exact, listed, whole
-from ._valuations import _bundle
+from ._valuations import checked_bundle
 
 _REMEMBERED = 100_000
 
@@ -34,21 +34,21 @@ class Matroid(ABC):
 
     def rank(self, elements: Iterable[int]) -> int:
         """Return the size of the largest independent subset."""
-        key = elements if isinstance(elements, frozenset) else _bundle(elements, self.size)
+        key = elements if isinstance(elements, frozenset) else checked_bundle(elements, self.size)
         if key not in self._ranks:
             if len(self._ranks) >= _REMEMBERED:
                 self._ranks.clear()
-            self._ranks[key] = self._rank(_bundle(key, self.size))
+            self._ranks[key] = self._rank(checked_bundle(key, self.size))
         return self._ranks[key]
 
     def independent(self, elements: Iterable[int]) -> bool:
         """Tell whether a set is independent."""
-        key = elements if isinstance(elements, frozenset) else _bundle(elements, self.size)
+        key = elements if isinstance(elements, frozenset) else checked_bundle(elements, self.size)
         return self.rank(key) == len(key)
 
     def closure(self, elements: Iterable[int]) -> frozenset[int]:
         """Return the set together with every element that does not raise its rank."""
-        inside = _bundle(elements, self.size)
+        inside = checked_bundle(elements, self.size)
         rank = self.rank(inside)
         return frozenset(k for k in range(self.size) if self.rank(inside | {k}) == rank)
 
@@ -67,7 +67,7 @@ class LaminarMatroid(Matroid):
 
     def __init__(self, size: int, groups: Iterable[Iterable[int]], limits: Iterable[int]) -> None:
         super().__init__(size)
-        self.groups = tuple(_bundle(group, self.size) for group in listed(groups, "groups"))
+        self.groups = tuple(checked_bundle(group, self.size) for group in listed(groups, "groups"))
         self.limits = tuple(whole(limit, "a limit") for limit in listed(limits, "limits"))
         if len(self.groups) != len(self.limits):
             raise InputError(f"there are {len(self.groups)} groups, but {len(self.limits)} limits")
@@ -99,7 +99,7 @@ class PartitionMatroid(LaminarMatroid):
     def __init__(
         self, blocks: Iterable[Iterable[int]], limits: Iterable[int] | None = None
     ) -> None:
-        groups = [_bundle(block, None) for block in listed(blocks, "blocks")]
+        groups = [checked_bundle(block, None) for block in listed(blocks, "blocks")]
         elements = sorted(element for group in groups for element in group)
         if elements != list(range(len(elements))):
             raise InputError("the blocks must hold each of the elements 0, 1, 2, ... exactly once")

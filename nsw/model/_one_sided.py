@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from scipy import sparse
 
 from ._errors import InputError
-from ._labels import in_order
-from ._market import TwoSidedMarket, _labels
+from ._labels import in_order, labels_or
+from ._market import TwoSidedMarket
 from ._matrix import ValueMatrix
 from ._numbers import exact, listed
 from ._valuations import Valuation
@@ -77,7 +77,7 @@ class OneSidedMarket:
             values = ValueMatrix.read(values, "values")
             shape, rows = values.floats.shape, values.rows
         self.n, self.m = shape
-        self.agents = _labels(agents, rows, "agents")
+        self.agents = labels_or(agents, rows, "agents")
         given = [1] * self.n if weights is None else in_order(weights, self.agents, "weights")
         shares = [exact(w, f"weights[{a!r}]") for a, w in zip(self.agents, given, strict=True)]
         self._two_sided = _Indifferent(

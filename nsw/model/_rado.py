@@ -10,7 +10,7 @@ from ._errors import InputError
 from ._intersection import best_matching
 from ._matroids import FreeMatroid, Matroid, UniformMatroid
 from ._numbers import Number, common_unit, exact, exact_all, listed, whole
-from ._valuations import Additive, UnitDemand, Valuation, _bundle
+from ._valuations import Additive, UnitDemand, Valuation, checked_bundle
 
 
 class Rado(Valuation):
@@ -55,7 +55,7 @@ class Rado(Valuation):
 
     def matching(self, bundle: Iterable[int]) -> dict[int, int]:
         """Return the slot of each item in a best matching of a bundle. Idle items are left out."""
-        edges = {j: self._gains[j] for j in sorted(_bundle(bundle, self.size))}
+        edges = {j: self._gains[j] for j in sorted(checked_bundle(bundle, self.size))}
         return dict(sorted(best_matching(edges, self.matroid).items()))
 
     def _value(self, bundle: frozenset[int]) -> Fraction:

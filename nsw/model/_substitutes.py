@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations, permutations
 
-from ._classes import Membership, _tabulate, _v, is_monotone, is_submodular
+from ._classes import Membership, is_monotone, is_submodular, tabulated, v_of
 from ._valuations import Valuation
 
 _PAIR_LIMIT = 8
@@ -21,15 +21,15 @@ def has_exchange_property(valuation: Valuation, items: Iterable[int] | None = No
     >>> has_exchange_property(BudgetAdditive([1, 1, 2], 2)).reason
     'v({2}) + v({0, 1}) = 4, but at most 3 once item 2 has moved'
     """
-    _, v = _tabulate(valuation, items, _PAIR_LIMIT)
+    _, v = tabulated(valuation, items, _PAIR_LIMIT)
     for big_x, big_y in permutations(v, 2):
         back = [frozenset(), *(frozenset({y}) for y in big_y - big_x)]
         for x in sorted(big_x - big_y):
             after = max(v[big_x - {x} | z] + v[big_y - z | {x}] for z in back)
             if (before := v[big_x] + v[big_y]) > after:
                 reason = (
-                    f"{_v(big_x)} + {_v(big_y)} = {before}, but at most {after} once item {x} has"
-                    " moved"
+                    f"{v_of(big_x)} + {v_of(big_y)} = {before}, but at most {after} once item {x}"
+                    " has moved"
                 )
                 return Membership(False, (big_x, big_y, frozenset({x})), reason)
     return Membership(True)
@@ -47,7 +47,7 @@ def is_gross_substitutes(valuation: Valuation, items: Iterable[int] | None = Non
     >>> print(is_gross_substitutes(BudgetAdditive([1, 1, 2], 2)).reason)
     at the prices {0: 0, 1: 1, 2: 1}, a rise for item 0 ends the demand for item 1
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
 
     def refusal(base: frozenset[int], i: int, j: int, prices: dict[int, Fraction]) -> Membership:
         # At no more than its least marginal value, an item is always worth buying.
@@ -82,10 +82,10 @@ def is_matroid_rank(valuation: Valuation, items: Iterable[int] | None = None) ->
     >>> is_matroid_rank(UnitDemand([1, 2])).reason
     'v({1}) = 2 is no whole number from 0 to 1'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     for bundle, value in v.items():
         if value.denominator != 1 or value > len(bundle):
-            reason = f"{_v(bundle)} = {value} is no whole number from 0 to {len(bundle)}"
+            reason = f"{v_of(bundle)} = {value} is no whole number from 0 to {len(bundle)}"
             return Membership(False, (bundle,), reason)
     return is_monotone(valuation, ground) and is_submodular(valuation, ground)
 
@@ -100,14 +100,14 @@ def is_weighted_rank(valuation: Valuation, items: Iterable[int] | None = None) -
     >>> is_weighted_rank(SPLC([0, 0], {0: [2, 1]})).reason
     'v({0, 1}) = 3, but its best additive part is worth 2'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     best: dict[frozenset[int], Fraction] = {}
     for bundle, value in v.items():
         additive = value == sum(v[frozenset({j})] for j in bundle)
         parts = (best[bundle - {j}] for j in bundle)
         best[bundle] = max([*parts, value if additive else Fraction(0)])
         if value != best[bundle]:
-            reason = f"{_v(bundle)} = {value}, but its best additive part is worth {best[bundle]}"
+            reason = f"{v_of(bundle)} = {value}, but its best additive part is worth {best[bundle]}"
             return Membership(False, (bundle,), reason)
     return is_gross_substitutes(valuation, ground)
 
@@ -121,15 +121,15 @@ def is_splc(valuation: Valuation, items: Iterable[int] | None = None) -> Members
     >>> is_splc(UnitDemand([2, 1])).reason
     'items 0 and 1 interact, so they are copies, but v({0}) = 2 and v({1}) = 1'
     """
-    ground, v = _tabulate(valuation, items)
+    ground, v = tabulated(valuation, items)
     for i, j in combinations(ground, 2):
         bases = [base for base in v if i not in base and j not in base]
         if any(v[s | {i, j}] + v[s] != v[s | {i}] + v[s | {j}] for s in bases):
             for s, t in ((base | {i}, base | {j}) for base in bases):
                 if v[s] != v[t]:
                     reason = (
-                        f"items {i} and {j} interact, so they are copies, but {_v(s)} = {v[s]} and"
-                        f" {_v(t)} = {v[t]}"
+                        f"items {i} and {j} interact, so they are copies, but {v_of(s)} = {v[s]}"
+                        f" and {v_of(t)} = {v[t]}"
                     )
                     return Membership(False, (s, t), reason)
     return is_monotone(valuation, ground) and is_submodular(valuation, ground)

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ._errors import InfeasibleError
-from ._labels import Labels, names
+from ._labels import Labels, group_of
 from ._numbers import BoolArray
 
 
@@ -32,7 +32,7 @@ def usable_pairs(allowed: BoolArray, agents: Labels, goods: Labels) -> BoolArray
         crowd = [i for i in range(rows) if mate[i] < 0 or mate[i] in wanted]
         sides = [("agent", agents), ("good", goods)][:: -1 if turned else 1]
         who, what = (
-            f"{noun}{'s' * (len(group) != 1)} {names([labels[k] for k in group])}"
+            group_of(noun, labels, group)
             for (noun, labels), group in zip(sides, (crowd, wanted.tolist()), strict=True)
         )
         only = f"only with {what}" if len(wanted) else "with nothing"

@@ -44,7 +44,7 @@ class Valuation(ABC):
 
     def __call__(self, bundle: Iterable[int]) -> Fraction:
         """Return the value of a bundle of item numbers."""
-        items = _bundle(bundle, self.size)
+        items = checked_bundle(bundle, self.size)
         self.queries += 1
         return self._value(items)
 
@@ -177,7 +177,7 @@ class Table(Valuation):
             raise InputError("a table must map each bundle to its value")
         self.values: dict[frozenset[int], Fraction] = {}
         for key, value in values.items():
-            bundle = _bundle(key, None)
+            bundle = checked_bundle(key, None)
             if bundle in self.values:
                 raise InputError(f"the table lists the bundle {sorted(bundle)} twice")
             self.values[bundle] = exact(value, f"the value of {sorted(bundle)}")
@@ -227,7 +227,8 @@ class _Sum:
         return Fraction(sum(map(self._whole.__getitem__, keys)), self._parts)
 
 
-def _bundle(items: Iterable[int], size: int | None) -> frozenset[int]:
+def checked_bundle(items: Iterable[int], size: int | None) -> frozenset[int]:
+    """Return item numbers as a set, refusing any that is not below `size`."""
     try:
         bundle = frozenset(map(operator.index, items))
     except TypeError:

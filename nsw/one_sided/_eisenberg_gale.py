@@ -12,7 +12,7 @@ from nsw.engines import _conic
 from nsw.engines._tangents import LogProgram
 from nsw.model import InputError, OneSidedMarket, ZeroWelfareError
 from nsw.model._numbers import FloatArray
-from nsw.model._valuations import _bundle
+from nsw.model._valuations import checked_bundle
 
 from ._hypotheses import rado_valuations
 from ._polytope import Polytope
@@ -100,7 +100,7 @@ def eisenberg_gale(
 
 def supply_of(market: OneSidedMarket, items: Iterable[int] | None) -> FloatArray:
     """Return 1 for each of these items, by default all, and 0 for the others."""
-    chosen = _bundle(range(market.m) if items is None else items, market.m)
+    chosen = checked_bundle(range(market.m) if items is None else items, market.m)
     return np.array([j in chosen for j in range(market.m)], dtype=float)
 
 

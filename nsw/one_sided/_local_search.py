@@ -11,7 +11,7 @@ from nsw.engines._swaps import Exchange, SwapTable
 from nsw.model import HypothesisError, InputError, OneSidedMarket
 from nsw.model._hypotheses import positive_epsilon
 from nsw.model._numbers import Number, listed, log
-from nsw.model._valuations import _bundle
+from nsw.model._valuations import checked_bundle
 from nsw.model._welfare import Assignment
 
 from ._hypotheses import require_submodular
@@ -220,7 +220,7 @@ def _given(
     room: dict[int, int],
     size: int,
 ) -> dict[int, frozenset[int]]:
-    bundles = [_bundle(bundle, market.m) for bundle in listed(start, "start")]
+    bundles = [checked_bundle(bundle, market.m) for bundle in listed(start, "start")]
     held = [j for bundle in bundles for j in bundle]
     if len(bundles) != market.n or len(set(held) & set(items)) != len(held):
         raise InputError("start must be one bundle an agent, disjoint, with no preferred item")

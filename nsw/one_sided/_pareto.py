@@ -9,7 +9,7 @@ import numpy as np
 
 from nsw.engines._highs import Program
 from nsw.model import OneSidedMarket, TooLargeError, utilities
-from nsw.model._labels import names
+from nsw.model._labels import group_of
 from nsw.model._numbers import FloatArray, Number, exact
 from nsw.model._one_sided import two_sided
 from nsw.model._welfare import Assignment
@@ -53,8 +53,7 @@ def is_pareto_optimal(
     if better is None:
         return Fairness(True)
     agents = tuple(i for i, u in enumerate(utilities(market, better)) if u > now[i])
-    who = names([market.agents[i] for i in agents])
-    reason = f"agent{'s' * (len(agents) > 1)} {who} can gain while nobody loses"
+    reason = f"{group_of('agent', market.agents, agents)} can gain while nobody loses"
     items = frozenset(j for j, i in enumerate(better) if i == agents[0])
     return Fairness(False, agents, items, better, reason)
 

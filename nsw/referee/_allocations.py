@@ -11,7 +11,7 @@ from nsw.model import InputError, OneSidedMarket, induced_assignment, utilities
 from nsw.model._hypotheses import require_within
 from nsw.model._one_sided import two_sided
 
-from ._enumeration import _DIGITS, _POWER_LIMIT, Matching, matchings
+from ._enumeration import DIGITS, POWER_LIMIT, Matching, matchings
 
 _STEP_LIMIT = 20_000_000
 
@@ -60,7 +60,7 @@ def optimal_allocation(market: OneSidedMarket, *, full: bool = False) -> Matchin
             return None
         if not (weight and (u := market.value(i, bundle))):
             return 0, 1
-        if denominator <= _POWER_LIMIT:
+        if denominator <= POWER_LIMIT:
             return 1, (u.numerator if u.denominator == 1 else u) ** int(weight * denominator)
         ratio = Decimal(weight.numerator) / weight.denominator
         return 1, (Decimal(u.numerator) / u.denominator) ** ratio
@@ -77,7 +77,7 @@ def optimal_allocation(market: OneSidedMarket, *, full: bool = False) -> Matchin
                 return max(options, default=None)
             bits = (bits - 1) & left
 
-    with localcontext(prec=_DIGITS):
+    with localcontext(prec=DIGITS):
         for i, left in product(range(market.n - 100, 0, -100), range(1 << market.m)):
             best(i, left)  # with very many agents, this keeps the recursion shallow
         found = best(0, (1 << market.m) - 1)

@@ -48,7 +48,7 @@ def price_bound(market: Market, prices: Any, limits: Limits | None = None) -> fl
     if min(*shared, *prices.cover, *prices.steps, prices.reward) < 0:
         raise InputError("a price is negative")
     reward, n = Fraction(prices.reward), market.n
-    pairs = market._with_zeros(loads.least.nonzero()[0], loads.low.nonzero()[0])
+    pairs = market._with_zeros(loads.least, loads.low)
     starts = pairs.firm.searchsorted(range(n + 1))
     everyone = prices.served == sum(map(bool, market.weights))
     needed = [everyone and bool(weight) for weight in market.weights]
@@ -79,7 +79,7 @@ def price_bound(market: Market, prices: Any, limits: Limits | None = None) -> fl
         for j, v in values.items():
             offer = for_firm[v] - shared[min(loads.firm_group[i], loads.worker_group[j])]
             if market.weights[n + j] and (w := market.worker_value(i, j)):
-                offer += market.weights[n + j] * _log(w) + reward
+                offer += market.weights[n + j] * _log_above(w) + reward
             offers[j].append(offer)
     for j, own in enumerate(offers):
         fewest, best = max(loads.low[j], needed[n + j]), heapq.nlargest(loads.high[j], own)
@@ -93,7 +93,9 @@ def _share(value: Fraction, reach: Fraction, level: Fraction, step: Fraction) ->
     """Return the most of ``value * (log u - level) / u`` for a worth u from `value` to `reach`."""
     peak = min(max(_exp(level + 1), value), reach)
     worths = [peak // step * step, (peak // step + 1) * step] if step else [peak]
-    return max(value * (_log(u) - level) / u for u in (min(max(u, value), reach) for u in worths))
+    return max(
+        value * (_log_above(u) - level) / u for u in (min(max(u, value), reach) for u in worths)
+    )
 
 
 def _require_multiples(values: Iterable[Fraction], step: Fraction, firm: object) -> None:
@@ -103,7 +105,7 @@ def _require_multiples(values: Iterable[Fraction], step: Fraction, firm: object)
 
 
 @lru_cache(maxsize=4096)
-def _log(value: Fraction) -> Fraction:
+def _log_above(value: Fraction) -> Fraction:
     return log_enclosure(value)[1]
 
 

@@ -11,8 +11,8 @@ from nsw.model import TooLargeError, TwoSidedMarket, bundles, nash_welfare
 from nsw.model._welfare import Assignment
 
 MATCHING_LIMIT = 2_000_000
-_POWER_LIMIT = 1000
-_DIGITS = 60
+POWER_LIMIT = 1000
+DIGITS = 60
 
 
 @dataclass(frozen=True)
@@ -161,9 +161,9 @@ def _ranking(weights: Sequence[Fraction]) -> Callable[[Matching], tuple[int, Fra
         return (Decimal(u.numerator) / u.denominator).ln()
 
     def log_product(utilities: Iterable[Fraction]) -> Decimal:
-        with localcontext(prec=_DIGITS):
+        with localcontext(prec=DIGITS):
             terms = (power * ln(u) for u, power in zip(utilities, powers, strict=True) if u)
             return sum(terms, Decimal(0))
 
-    score = product if denominator <= _POWER_LIMIT else log_product
+    score = product if denominator <= POWER_LIMIT else log_product
     return lambda matching: (matching.served, score(matching.utilities))

@@ -68,8 +68,12 @@ def _mixed(mus: list[Matching], count: int) -> Fraction | None:
         for c, mu in zip(counts, mus, strict=True)
         if c
     ]
-    value = sum(weights[k] * _log(sum((p * u[k] for p, u in lottery), Fraction(0))) for k in curved)
-    return Fraction(value + sum(p * weights[k] * _log(u[k]) for p, u in lottery for k in linear))
+    value = sum(
+        weights[k] * _log_below(sum((p * u[k] for p, u in lottery), Fraction(0))) for k in curved
+    )
+    return Fraction(
+        value + sum(p * weights[k] * _log_below(u[k]) for p, u in lottery for k in linear)
+    )
 
 
 def configuration_value(market: TwoSidedMarket) -> Fraction:
@@ -91,8 +95,8 @@ def configuration_value(market: TwoSidedMarket) -> Fraction:
         willing = [j for j in range(m) if market.allows(i, j) and market.worker_value(i, j)]
         for team in (t for size in range(1, capacity + 1) for t in combinations(willing, size)):
             if value := market.firm_value(i, team):
-                of_workers = (weights[n + j] * _log(market.worker_value(i, j)) for j in team)
-                gains.append(sum(of_workers, weights[i] * _log(value)))
+                of_workers = (weights[n + j] * _log_below(market.worker_value(i, j)) for j in team)
+                gains.append(sum(of_workers, weights[i] * _log_below(value)))
                 rows.append([k == i or k - n in team for k in range(n + m)])
     matrix = np.array(rows, dtype=int).reshape(-1, n + m).T
     best = gains and linprog(-np.array(gains, dtype=float), A_eq=matrix, b_eq=np.ones(n + m))
@@ -104,5 +108,5 @@ def configuration_value(market: TwoSidedMarket) -> Fraction:
     return Fraction(chances @ np.array(gains))
 
 
-def _log(value: Fraction) -> Fraction:
+def _log_below(value: Fraction) -> Fraction:
     return log_enclosure(value)[0]

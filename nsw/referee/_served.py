@@ -14,7 +14,7 @@ def most_served(limits: Limits) -> int:
     from scipy.optimize import LinearConstraint, milp  # slow to import
 
     market, loads = limits._posed, limits._loads
-    pairs = market._with_zeros(loads.least.nonzero()[0], loads.low.nonzero()[0])
+    pairs = market._with_zeros(loads.least, loads.low)
     size, n, counts = len(pairs.firm), market.n, np.array(list(map(bool, market.weights)))
 
     def totals(owner: np.ndarray, count: int, among: np.ndarray | None = None) -> sparse.csr_array:

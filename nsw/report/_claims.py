@@ -3,9 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from nsw.claims import Report, run, select
+from nsw.claims import Erratum, Report, run, select
 
+from ._cases import arguments, in_words
 from ._markdown import Markdown, table
+
+_LONGEST = 200
 
 
 def check(claim_id: str, *, seed: int = 0, effort: float = 1.0) -> Markdown:
@@ -23,7 +26,7 @@ def check(claim_id: str, *, seed: int = 0, effort: float = 1.0) -> Markdown:
     items = []
     for erratum, failure in zip(claim.errata, report.counterexamples, strict=True):
         items.append(f"**As printed.** {erratum.printed}")
-        items.append(f"**Counterexample.** {in_words(failure)}")
+        items.append(f"**Counterexample.** {_named(erratum)}, {in_words(failure)}")
         items.append(f"**What survives.** {erratum.survives}")
     if claim.cited:
         items.append(f"**Not computed.** {claim.cited}")
@@ -34,7 +37,7 @@ def check(claim_id: str, *, seed: int = 0, effort: float = 1.0) -> Markdown:
         against = "" if claim.bound is None else f", against the bound {claim.bound:g}"
         items.append(f"**Worst case.** {report.worst:.4f}{against} ({claim.measure}).")
     if report.sabotages:
-        items.append(f"**Sabotage caught.** {_sentence('; '.join(report.sabotages))}")
+        items.append(f"**Sabotage caught:** {'; '.join(report.sabotages)}.")
     if claim.checks or claim.errata:
         items.append(f"**Arithmetic.** {_sentence(claim.arithmetic)}")
     lines = [f"**`{claim.id}`: {report.verdict}.** {claim.statement}", ""]
@@ -65,9 +68,11 @@ def verdict_counts(reports: Sequence[Report]) -> str:
     return ", ".join(f"{verdict} {count}" for verdict, count in counts.most_common())
 
 
-def in_words(failure: str) -> str:
-    """Return what failed on a counterexample, as a sentence."""
-    return f"There it is false that {failure.removeprefix('false: ').replace('; ', ', and that ')}."
+def _named(erratum: Erratum) -> str:
+    """Spell a counterexample out, if that takes little room."""
+    case = ", ".join(arguments(erratum.counterexample))
+    case = case.replace("(\n    ", "(").replace("\n    ", " ")
+    return f"For `{case}`" if len(case) <= _LONGEST else "For the case on the errata page"
 
 
 def _sentence(text: str) -> str:

@@ -11,7 +11,6 @@ from nsw.solve import AllocationResult, MatchResult
 from ._view import View
 
 _MOST_WORK = 300_000_000
-_ROUNDING, _LOTTERY_NOISE = 1e-12, 1e-3
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def envy(view: View) -> Envy | None:
     counts = np.zeros((2, n), dtype=np.int64)
     for i in range(n):
         worth = -np.sort(-values[[i]].toarray()[0][things] * shares, axis=1)[:, : room[i]]
-        bar = own[i] * weight * (1 + (_ROUNDING if whole else _LOTTERY_NOISE))
+        bar = own[i] * weight * (1 + view.noise)
         counts[:, i] = [(worth[:, k:].sum(axis=1) * weight[i] > bar).sum() for k in (0, 1)]
     return Envy(counts[0], counts[1] if whole else None)
 

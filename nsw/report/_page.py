@@ -1,7 +1,7 @@
 """A result as one self-contained web page, for the people whom it is about."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -12,7 +12,7 @@ from nsw.model._labels import counted, names
 from nsw.model._numbers import FloatArray
 from nsw.one_sided import is_proportional
 from nsw.solve import AllocationResult, BargainResult, MatchResult, Wish, favourite_costs
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import Result
 
 from ._envy import blocking, envy
 from ._results import listing
@@ -66,9 +66,9 @@ def _number(value: float) -> str:
 
 def _choices(view: View) -> list[tuple[str, float]]:
     """Return how much of what is held was a first choice, a second, and so on."""
-    totals = Counter[int]()
+    totals = defaultdict[int, float](float)
     for _, rank, share in (entry for own in view.holdings for entry in own):
-        totals[min(rank, _BARS)] += share  # type: ignore[assignment]
+        totals[min(rank, _BARS)] += share
     bars = [
         (f"Choice {k}{' or later' * (k == _BARS)}", totals[k])
         for k in range(1, max(totals, default=0) + 1)
@@ -115,7 +115,7 @@ def _things(view: View) -> list[tuple[Hashable, list[Hashable], float]]:
 def _people(view: View, others: list[Rival]) -> dict[str, Any]:
     """Return a record a person, and the findings on fairness that sum them up."""
     result, side, envious, holdings = view.result, view.people, envy(view), view.holdings
-    content = view.held.multiply(view.ranks == 1).sum(axis=1) > 1 - 1e-3
+    content = view.held.multiply(view.ranks == 1).sum(axis=1) > 1 - view.noise
     asked, wishes = _wishes(view, [p for p, c in zip(side.labels, content, strict=True) if not c])
     blocks = [list[Hashable]() for _ in side.labels]
     for j, i in zip(*blocking(view), strict=True) if isinstance(result, MatchResult) else ():
@@ -136,12 +136,14 @@ def _people(view: View, others: list[Rival]) -> dict[str, Any]:
         }
         for k, label in enumerate(side.labels)
     ]
-    plain = isinstance(result, AllocationResult) and result.limits._plain and small
+    proportional = None
+    if isinstance(result, AllocationResult) and result.limits._plain and small:
+        proportional = is_proportional(result.market, result.assignment)
     return {
         "people": people,
         "envy": envious,
         "blocks": [len(own) for own in blocks if own],
-        "proportional": is_proportional(result.market, result.assignment) if plain else None,  # type: ignore[arg-type]
+        "proportional": proportional,
     }
 
 

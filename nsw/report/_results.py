@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from nsw.solve import AllocationResult, MatchResult
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import Result
+
+from ._view import view_of
 
 
 def summary(result: Result) -> str:
@@ -29,11 +31,8 @@ def listing(result: Result) -> tuple[list[str], Sequence[Sequence[object]]]:
 
 
 def _bundles(result: AllocationResult) -> list[tuple[str, str, str]]:
-    market, utilities = result.market, result.utilities.tolist()
-    if result.limits.product == "items":
-        own = dict.fromkeys(market.agents, 0.0)
-        for _, agent, value in result._rows()[1]:
-            own[agent] = own.get(agent, 0) + value
-        utilities = [own[agent] for agent in market.agents]
+    utilities = result.utilities
+    if result.limits.product == "items" and (view := view_of(result)):  # those are the items'
+        utilities = view.people.utilities(view.held)
     held = zip(result.bundles.items(), utilities, strict=True)
     return [(str(a), ", ".join(map(str, items)) or "–", f"{u:.6g}") for (a, items), u in held]

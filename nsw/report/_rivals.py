@@ -9,7 +9,6 @@ import numpy as np
 from nsw.engines._flow_program import best_flow
 from nsw.engines._graph import Graph
 from nsw.model import InputError, Limits, TwoSidedMarket
-from nsw.model._limits import tabled
 from nsw.model._numbers import FloatArray, IntArray
 from nsw.model._one_sided import two_sided
 from nsw.solve import BargainResult, MatchResult
@@ -41,8 +40,7 @@ class Rival:
     def gains(self, view: View, side: Side) -> FloatArray:
         """Return 1 for each who is better off under this rule, -1 if worse off, and else 0."""
         new, old = side.utilities(self.held), side.utilities(view.held)
-        noise = 1e-3 if isinstance(view.result, BargainResult) else 1e-12
-        return np.where(np.abs(new - old) > noise * old, np.sign(new - old), 0.0)
+        return np.where(np.abs(new - old) > view.noise * old, np.sign(new - old), 0.0)
 
 
 def rivals(view: View) -> list[Rival]:
@@ -108,6 +106,4 @@ def _turns(view: View, limits: Limits) -> IntArray:
             left[j], room[i], shared[k] = left[j] - 1, room[i] - 1, shared[k] - 1
             picks.append((i, j))
             queue.append(turn)
-    agent, item = np.array(picks, dtype=np.int64).reshape(-1, 2).T
-    table = tabled(agent, item, market.m, max(limits.copies or [1]) or 1)
-    return table if limits.copies else table[:, 0]
+    return limits._table(*np.array(picks, dtype=np.int64).reshape(-1, 2).T)

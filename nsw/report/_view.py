@@ -13,7 +13,7 @@ from nsw.model._labels import Labels
 from nsw.model._numbers import FloatArray, IntArray
 from nsw.model._one_sided import two_sided
 from nsw.solve import BargainResult, MatchResult
-from nsw.solve._bargain import Result
+from nsw.solve._bargain_result import SHARE_NOISE, Result
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,11 @@ class View:
     def sides(self) -> list[Side]:
         """The people, and the things if they have values of their own."""
         return [self.people, *[self.things] * bool(self.things.values.nnz)]
+
+    @property
+    def noise(self) -> float:
+        """The relative change in a utility or a share that is too small to report."""
+        return SHARE_NOISE if isinstance(self.result, BargainResult) else 1e-12
 
     @cached_property
     def ranks(self) -> Any:

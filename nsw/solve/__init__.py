@@ -1,7 +1,8 @@
 """The certified solvers: an answer always comes with a bound on how much better one can be."""
 
 from ._allocate import allocate, allocate_market
-from ._bargain import BargainResult, bargain
+from ._bargain import bargain
+from ._bargain_result import BargainResult
 from ._favourites import favourite_costs
 from ._match import match, match_market
 from ._prices import Prices

@@ -16,7 +16,7 @@ from ._conflict import conflict
 from ._envelope import Envelope
 from ._exact_search import exact_search
 from ._judging import Answer
-from ._prices import price_bound
+from ._prices import priced
 from ._race import Progress, Race
 from ._relaxation import first_bound, relax, round_by_flow, solve_binary
 from ._result import Certificate
@@ -76,9 +76,9 @@ def _search(race: Race, envelope: Envelope) -> None:
 
 def _search_shortlist(race: Race, envelope: Envelope) -> None:
     """Search a few cheap edges first, as a better matching rules out more of the others."""
-    graph, (bound, regret) = race.graph, price_bound(envelope, race.prices)
+    graph, proof = race.graph, priced(envelope, race.prices)
     ties = 1e-9 * np.random.default_rng(0).random(graph.size)
-    keep = (ranks(graph.worker, ties - regret) < _SHORTLIST) & (regret < race.gap)
+    keep = (ranks(graph.worker, ties - proof.regret) < _SHORTLIST) & (proof.regret < race.gap)
     keep[graph.edges(race.assignment)] = True
     deadline = time.monotonic() + race.seconds / 2
     trial = Race(
@@ -91,7 +91,7 @@ def _search_shortlist(race: Race, envelope: Envelope) -> None:
             exact_search(trial, few, nodes=50)
     finally:
         race.offer(trial.assignment)
-    race.useful &= regret <= bound - race.cutoff
+    race.useful &= proof.regret <= proof.bound - race.cutoff
 
 
 def _by_kernels(race: Race, envelope: Envelope) -> None:

@@ -12,7 +12,6 @@ from nsw.model._numbers import FloatArray, IntArray
 from ._choices import Choices
 from ._envelope import Envelope
 from ._local_search import LocalSearch
-from ._prices import price_bound
 from ._race import Race
 
 _FINEST = 1e-6  # past this gap, exact search does the rest
@@ -51,8 +50,8 @@ def cool(race: Race, choices: Choices) -> bool:
     utility = np.exp(np.minimum(prices.levels + 1, 709))
     if coarse := (envelope.step > _COARSE_STEP * utility).any():
         secants = replace(prices, levels=envelope.touching(utility))
-        race.prove(price_bound(envelope, secants)[0], secants)
-    race.prove(price_bound(envelope, prices)[0], prices)
+        race.prove(envelope, secants)
+    race.prove(envelope, prices)
     if not race.running:
         return True
     race.enter("rounding")

@@ -8,7 +8,7 @@ from nsw.model._numbers import FloatArray, IntArray
 
 from ._envelope import Envelope
 from ._formulation import Formulation
-from ._prices import price_bound
+from ._prices import priced
 from ._race import Race
 
 _MARGIN = 3e-10  # added to the search tree's bound, for the tolerances of the solver that made it
@@ -23,8 +23,8 @@ def exact_search(race: Race, envelope: Envelope, nodes: float = math.inf) -> Non
     its matchings instead, so the rounds come to an end.
     """
     prices = race.prices
-    bound, regret = price_bound(envelope, prices)
-    keep, narrowed = race.useful & (regret <= bound - race.value), not race.useful.all()
+    proof, narrowed = priced(envelope, prices), not race.useful.all()
+    keep = race.useful & (proof.regret <= proof.bound - race.value)
     keep[race.graph.edges(race.assignment)] = True
     graph = race.graph.only(keep)
     envelope = Envelope(graph)

@@ -14,7 +14,7 @@ from nsw.model._labels import Labels
 from nsw.model._numbers import IntArray
 from nsw.model._one_sided import two_sided
 
-from ._bargain import BargainResult, Result
+from ._bargain_result import BargainResult, Result
 from ._detours import Detour, Detours
 from ._race import OPTIMAL_GAP
 from ._result import AssignmentResult, MatchResult
@@ -50,13 +50,14 @@ def favourite_costs(result: Result, people: Iterable[Hashable] | None = None) ->
     """
     if isinstance(result, BargainResult):
         if isinstance(result.market, LinearMarket):
-            return sure_goods(result, _positions(result.market.agents, people))
+            return sure_goods(result, _chosen(result.market.agents, people))
     elif result.market.additive:
         return _Favourites(result).wishes(people)
     raise InputError("the cost of a favourite is worked out only for additive or linear values")
 
 
-def _positions(labels: Labels, people: Iterable[Hashable] | None) -> list[int]:
+def _chosen(labels: Labels, people: Iterable[Hashable] | None) -> list[int]:
+    """Return the positions of these people, by default of all."""
     position = {label: k for k, label in enumerate(labels)}
     try:
         return sorted({position[person] for person in (labels if people is None else people)})
@@ -116,7 +117,7 @@ class _Favourites:
         value, best = pairs.worker_value if two else pairs.firm_value, np.zeros(len(labels))
         np.maximum.at(best, who, value)
         top = (value > 0) & (value == best[who]) & (weight[who] > 0)
-        top &= np.isin(who, _positions(labels, people)) & ~np.isin(
+        top &= np.isin(who, _chosen(labels, people)) & ~np.isin(
             who, who[top & np.isin(keys, self.keys)]
         )
         asked = defaultdict(list)

@@ -49,7 +49,7 @@ def judged(limits: Limits, answer: Answer, gap: float) -> dict[str, Any]:
     reason = why_unserved(limits) if unserved else ""
     return {
         "welfare": 0.0 if unserved else math.exp(value),
-        "upper_bound": 0.0 if unserved else math.exp(bound) if bound < 709 else math.inf,
+        "upper_bound": 0.0 if unserved else exp_or_inf(bound),
         "gap": bound - value,
         "status": status_of(bound - value, gap, "time_limit" if market.additive else "guarantee"),
         "assignment": answer.assignment,
@@ -65,3 +65,8 @@ def judged(limits: Limits, answer: Answer, gap: float) -> dict[str, Any]:
 def status_of(reached: float, asked: float, otherwise: Status) -> Status:
     """Name the gap that was reached."""
     return "optimal" if reached <= OPTIMAL_GAP else "within_gap" if reached <= asked else otherwise
+
+
+def exp_or_inf(bound: float) -> float:
+    """Return a bound on the welfare from one on its logarithm, which may be past floating point."""
+    return math.exp(bound) if bound < 709 else math.inf

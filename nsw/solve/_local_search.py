@@ -7,7 +7,7 @@ from nsw.engines._kernels.options import regrets
 from nsw.model._numbers import BoolArray, IntArray
 
 from ._choices import Choices
-from ._prices import Prices, price_bound
+from ._prices import Prices, priced
 from ._race import Race
 
 _CHAIN_WORK = 20_000_000  # steps in one pass
@@ -26,7 +26,7 @@ class LocalSearch:
         if graph.limits is None:
             self.regret = regrets(choices.options.first, choices.options.gain + self.mark)
         else:
-            self.regret = choices.scale * choices.column(price_bound(choices.envelope, prices)[1])
+            self.regret = choices.scale * choices.column(priced(choices.envelope, prices).regret)
         few = _BREADTH * int(max(graph.m, (race.assignment >= 0).sum())) + 10 * graph.n
         counts = [min(count, len(self.mark) - 1) for count in (few, few + _MOST_TIES)]
         self._limits = np.partition(self.regret, counts)[counts]

@@ -64,14 +64,8 @@ class Priced:
     serving: FloatArray
 
 
-def price_bound(envelope: Envelope, prices: Prices) -> tuple[float, FloatArray]:
-    """Return the bound on the weighted sum of logarithms, and how far using each edge lowers it."""
-    found = priced(envelope, prices)
-    return found.bound, found.regret
-
-
 def priced(envelope: Envelope, prices: Prices) -> Priced:
-    """Return the bound with its parts."""
+    """Return the bound on the weighted sum of logarithms, with its parts."""
     graph = envelope.graph
     firm, worker = graph.firm, graph.worker
     parts = [graph.firm_weight[firm] * envelope.shares(prices.levels), graph.worker_gain]

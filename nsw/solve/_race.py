@@ -10,7 +10,8 @@ import numpy as np
 from nsw.engines._graph import Graph
 from nsw.model._numbers import IntArray
 
-from ._prices import Prices
+from ._envelope import Envelope
+from ._prices import Prices, priced
 
 #: A gap of at most this much is called optimal, and is what ``gap=0`` asks for.
 OPTIMAL_GAP = 1e-9
@@ -105,8 +106,9 @@ class Race:
         self.bound = min(self.bound, max(bound, self.value))
         self._report()
 
-    def prove(self, bound: float, prices: Prices) -> None:
-        """Take a bound that prices prove on all matchings, and keep them if it is the least."""
+    def prove(self, envelope: Envelope, prices: Prices) -> None:
+        """Take the bound that prices prove on all matchings, and keep them if it is the least."""
+        bound = priced(envelope, prices).bound
         if self.proof is None or bound < self.proof[0]:
             self.proof = bound, prices
         self.lower(bound)

@@ -12,7 +12,7 @@ from nsw.model._numbers import FloatArray, IntArray
 
 from ._envelope import Envelope
 from ._formulation import Formulation
-from ._prices import Prices, price_bound
+from ._prices import Prices
 from ._race import Race
 
 _TIME_KEPT = 0.15  # this part of the time is left for local search, should the LP be slow
@@ -24,7 +24,7 @@ def first_bound(race: Race, envelope: Envelope) -> None:
     levels = envelope.touching(graph.firm_utilities(graph.edges(race.assignment)))
     shared = np.zeros(len(graph.loads.room) - 1)
     prices = Prices(levels, envelope.step, zero, zero, 0.0, race.served, shared)
-    race.prove(price_bound(envelope, prices)[0], prices)
+    race.prove(envelope, prices)
 
 
 def solve_binary(race: Race, envelope: Envelope, value: FloatArray) -> None:
@@ -38,7 +38,7 @@ def solve_binary(race: Race, envelope: Envelope, value: FloatArray) -> None:
     sizes = np.clip(np.floor(1 / slope.clip(min=1e-30)) + np.array([[0], [1]]), 1, most)
     levels = log_or_zero(value) + (np.log(sizes) - sizes * slope).max(axis=0)
     prices = Prices._of(levels, envelope, replace(duals, cover=0 * slope), race.served)
-    race.prove(price_bound(envelope, prices)[0], prices)
+    race.prove(envelope, prices)
 
 
 def relax(race: Race, envelope: Envelope) -> FloatArray | None:
@@ -56,7 +56,7 @@ def relax(race: Race, envelope: Envelope) -> FloatArray | None:
     x = None
     while race.running and (vertex := formulation.program.solve(race.seconds - kept)):
         prices = formulation.prices(vertex)
-        race.prove(price_bound(envelope, prices)[0], prices)
+        race.prove(envelope, prices)
         x, y, t = formulation.split(vertex.values)
         levels = envelope.tightest(x, y)
         allowed = levels * y + totals(graph.firm, envelope.shares(levels) * x, graph.n)

@@ -7,11 +7,11 @@ import numpy as np
 
 from nsw.model import InfeasibleError, LinearMarket
 
-from ._bargain import BargainResult, bargain
+from ._bargain import bargain
+from ._bargain_result import SHARE_NOISE, BargainResult
 from ._wish import Change, Wish, by_loss
 
 _GAP = 1e-8
-_NOISE = 1e-3  # the shares are good to about the square root of the gap
 _MOST_TIES = 3
 
 
@@ -22,7 +22,7 @@ def sure_goods(result: BargainResult, agents: list[int]) -> list[Wish]:
     for i in agents:
         values, own = market.values[i], shares[[i]].toarray()[0]
         goods = np.flatnonzero(values == values.max())
-        if values.max() > 0 and own[goods].sum() < 1 - _NOISE:
+        if values.max() > 0 and own[goods].sum() < 1 - SHARE_NOISE:
             likeliest = goods[np.argsort(-own[goods], kind="stable")]
             tried = [_wish(result, market, i, j) for j in likeliest[:_MOST_TIES].tolist()]
             least = min(w.least_cost for w in tried) if len(tried) == len(goods) else -result.gap
@@ -48,7 +48,7 @@ def _wish(result: BargainResult, market: LinearMarket, i: int, j: int) -> Wish:
         return refusal
     cost = math.log(result.welfare) - float(np.log(gains).mean())
     players = [*(("agent", a) for a in market.agents), *(("good", g) for g in market.goods)]
-    moved = np.flatnonzero(np.abs(after - result.utilities) > _NOISE * result.utilities)
+    moved = np.flatnonzero(np.abs(after - result.utilities) > SHARE_NOISE * result.utilities)
     changes = [Change(*players[k], float(result.utilities[k]), float(after[k])) for k in moved]
     return replace(
         refusal, possible=True, cost=cost, least_cost=cost - gap, changes=by_loss(changes)

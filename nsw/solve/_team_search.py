@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from nsw.engines._kernels.paths import rebalance
-from nsw.engines._kernels.teams import descend
+from nsw.engines._kernels.wages import descend
 from nsw.model._numbers import BoolArray, FloatArray
 
 from ._choices import Choices

@@ -17,8 +17,6 @@ from ._convex_program import (
     convex_dual,
     convex_relaxation,
     linear_worker_relaxation,
-    priced_matching,
-    tight_edges,
 )
 from ._cycle_cancelling import Cancellation, ExactFlow, cancel_cycles
 from ._favourite_flow import FlowMatching, favourite_flow
@@ -28,6 +26,7 @@ from ._one_seat import assign_one_each
 from ._path_transfers import Transfer, TransferMatching, path_transfers
 from ._polynomials import PolynomialMatching, polynomial_scheme
 from ._positive_welfare import decompose, positive_matching
+from ._priced_points import priced_matching, tight_edges
 from ._square_root import even_split, flow_or_even_split
 from ._subset_program import SubsetTable, subset_program
 from ._support import OptimalShares, optimal_shares, rates_from_prices

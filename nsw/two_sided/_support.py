@@ -10,7 +10,8 @@ from nsw.engines._highs import Program
 from nsw.model import InputError, TwoSidedMarket
 from nsw.model._numbers import FloatArray
 
-from ._convex_program import _tables, _weights, convex_relaxation
+from ._convex_data import best_values, checked_tables, edge_worth, side_weights
+from ._convex_program import convex_relaxation
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +39,19 @@ def rates_from_prices(
     >>> alpha.round(6).tolist(), beta.round(6).tolist()
     ([0.5], [0.25])
     """
-    (of_firms, of_workers), cp, n = _tables(market), _conic.cvxpy(), market.n
+    tables, rates, n = (
+        checked_tables(market),
+        _conic.cvxpy().Variable(market.n + market.m),
+        market.n,
+    )
     q, p = (np.asarray(prices, dtype=float) for prices in (seat_prices, worker_prices))
-    i, j = np.nonzero(of_firms + of_workers)
+    i, j, worth = edge_worth(tables, rates)
     if (q.shape, p.shape) != ((n,), (market.m,)) or not (q[i] + p[j] > 0).all():
         raise InputError(
             "there must be a price a firm and a worker, with a positive sum on each edge"
         )
-    scale, rates = np.r_[of_firms.max(axis=1), of_workers.max(axis=0)], cp.Variable(n + market.m)
-    worth = cp.multiply(of_firms[i, j] / scale[i], rates[i])
-    worth += cp.multiply(of_workers[i, j] / scale[n + j], rates[n + j])
-    _conic.maximise_logs(rates, _weights(market), [worth <= q[i] + p[j]])
-    return (found := rates.value / scale)[:n], found[n:]
+    _conic.maximise_logs(rates, side_weights(market), [worth <= q[i] + p[j]])
+    return (found := rates.value / best_values(tables))[:n], found[n:]
 
 
 def optimal_shares(market: TwoSidedMarket) -> OptimalShares:
@@ -61,7 +63,10 @@ def optimal_shares(market: TwoSidedMarket) -> OptimalShares:
     >>> optimal_shares(market).most.round(3).tolist()
     [[1.0, 0.0], [0.0, 1.0]]
     """
-    (of_firms, of_workers), x = _tables(market), convex_relaxation(market).point.shares.clip(min=0)
+    (of_firms, of_workers), x = (
+        checked_tables(market),
+        convex_relaxation(market).point.shares.clip(min=0),
+    )
     x /= np.maximum(x.sum(axis=0), 1)
     x /= np.maximum(x.sum(axis=1) / np.maximum(market.capacities, 1), 1)[:, None]
     i, j = np.nonzero(of_firms + of_workers)

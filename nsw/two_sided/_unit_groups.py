@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
+from nsw.engines._birkhoff import lottery_of
 from nsw.model import InputError, TwoSidedMarket
-from nsw.model._numbers import FloatArray
 from nsw.model._welfare import Assignment
 
 _NOISE = 1e-7
@@ -40,23 +41,7 @@ def round_by_groups(market: TwoSidedMarket, shares: ArrayLike) -> list[tuple[flo
         for k in range(math.ceil(ends[-1] - _NOISE)):
             groups.append(np.diff(ends.clip(k, k + 1))[np.argsort(order)])
             firms.append(i)
-    owner = np.r_[firms, np.full(market.m, -1)].astype(np.int64)
-    parts = _matchings(np.reshape(groups, (-1, market.m)))
+    if not groups:
+        return [(1.0, (-1,) * market.m)]
+    owner, parts = np.array([*firms, -1]), lottery_of(sparse.csr_array(np.array(groups)), _NOISE)
     return [(chance, tuple(owner[rows].tolist())) for chance, rows in parts]
-
-
-def _matchings(x: FloatArray) -> list[tuple[float, np.ndarray]]:
-    """Return chances and each column's row. A row past the last of `x` stands for none."""
-    from scipy.optimize import linear_sum_assignment  # slow to import
-
-    left = np.block([[x, np.diag(1 - x.sum(axis=1))], [np.diag(1 - x.sum(axis=0)), x.T]])
-    parts: list[tuple[float, np.ndarray]] = []
-    while True:  # Birkhoff's method, on the doubly stochastic matrix that holds x
-        cells = linear_sum_assignment(
-            np.log(np.where(left > _NOISE, left, 1e-300)).T, maximize=True
-        )[::-1]
-        if (chance := float(left[cells].min())) <= _NOISE:
-            total = sum(chance for chance, _ in parts)
-            return [(chance / total, rows) for chance, rows in parts]
-        left[cells] -= chance
-        parts.append((chance, cells[0][: x.shape[1]]))

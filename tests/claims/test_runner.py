@@ -8,7 +8,7 @@ from hypothesis import given
 
 from nsw import InputError, TwoSidedMarket, claims, referee
 from nsw.claims import Check, Claim, Erratum, draws, replay, require, run
-from nsw.claims._witness import decode, encode
+from nsw.claims._encoding import decode, encode
 from nsw.instances import random_valuation
 from nsw.model import Oracle
 from tests import strategies
@@ -120,7 +120,7 @@ def test_the_command_reports_and_replays(nsw_command, tmp_path):
     saved = tmp_path / "saved.json"
     saved.write_text(out)
     status, text, _ = nsw_command("verify", "--replay", saved)
-    assert (status, "at x = 10" in text) == (0, True)
+    assert (status, "false: log(x)" in text) == (0, True)
     saved.write_text(out.replace('"x": 10', '"x": 6000'))
     assert nsw_command("verify", "--replay", saved)[0] == 1
 

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-VALUES = "heir,car,<b>hut,=piano,dust\nAnn,7,2,1,0\nBo,5,4,3,0\n"
-TURNED = "item,Ann,Bo\ncar,7,5\n<b>hut,2,4\n=piano,1,3\ndust,0,0\n"
-GIVEN = {"car": "Ann", "<b>hut": "Bo", "=piano": "Bo", "dust": None}
+VALUES = "heir,car,<b>hut,=piano,dust\nA,7,2,1,0\nB,5,4,3,0\n"
+TURNED = "item,A,B\ncar,7,5\n<b>hut,2,4\n=piano,1,3\ndust,0,0\n"
+GIVEN = {"car": "A", "<b>hut": "B", "=piano": "B", "dust": None}
 
 
 @pytest.fixture
@@ -22,23 +22,23 @@ def allocate(nsw_command, tmp_path, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize("files", [{}, {"values": TURNED, "capacities": "bo,2\nAnn,2\n"}])
+@pytest.mark.parametrize("files", [{}, {"values": TURNED, "capacities": "b,2\nA,2\n"}])
 def test_json_maps_items_to_agents(allocate, files):
     status, out, err = allocate("--json", "--gap", 0, **files)
     result = json.loads(out)
     assert (status, result["format"], result["status"], result["unserved"]) == (0, 1, "optimal", [])
     assert result["assignment"] == GIVEN
-    assert result["bundles"] == {"Ann": ["car"], "Bo": ["<b>hut", "=piano"]}
+    assert result["bundles"] == {"A": ["car"], "B": ["<b>hut", "=piano"]}
     assert result["upper_bound"] >= result["welfare"] == pytest.approx(7)
     assert ("has agents as columns" in err) == bool(files)
 
 
 def test_the_summary_and_the_files(allocate):
-    assert "| Bo | <b>hut, =piano | 7 |" in allocate()[1]
+    assert "| B | <b>hut, =piano | 7 |" in allocate()[1]
     status, out, _ = allocate("--out", "out.csv", "--report", "page.html")
     assert (status, out.splitlines()[0]) == (0, "Gave 3 of 4 items to 2 agents.")
     rows = Path("out.csv").read_text().splitlines()
-    assert (rows[0], *rows[3:]) == ("item,agent,value", "'=piano,Bo,3.0", "dust,,0.0")
+    assert (rows[0], *rows[3:]) == ("item,agent,value", "'=piano,B,3.0", "dust,,0.0")
     page = Path("page.html").read_text()
     assert "&lt;b&gt;hut" in page
     assert "<title>Allocation by" in page
@@ -46,17 +46,17 @@ def test_the_summary_and_the_files(allocate):
 
 
 def test_too_few_items_are_explained(allocate):
-    status, out, _ = allocate(values="heir,car\nAnn,2\nBo,1\n")
+    status, out, _ = allocate(values="heir,car\nA,2\nB,1\n")
     assert status == 0
-    assert "Agents Ann and Bo value only item car" in out
-    assert "Unserved agents: Bo." in out
+    assert "Agents A and B value only item car" in out
+    assert "Unserved agents: B." in out
 
 
 @pytest.mark.parametrize(
     ("options", "files", "message"),
     [
         ((), {"values": VALUES.replace("4", "-4")}, "values.csv"),
-        ((), {"capacities": "Ann,1\nCy,1\n"}, "no agent 'Cy'"),
+        ((), {"capacities": "A,1\nC,1\n"}, "no agent 'C'"),
         (("--report", "values.csv"), {}, "would be overwritten"),
     ],
 )

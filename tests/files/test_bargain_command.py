@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-VALUES = "who,attic,<b>ack\nAnn,2,1\nBo,3,1\n"
+VALUES = "who,attic,<b>ack\nA,2,1\nB,3,1\n"
 
 
 @pytest.fixture
@@ -28,21 +28,21 @@ def test_json_has_the_shares_and_after_a_draw_the_assignment(bargain):
         None,
         [],
     )
-    assert result["shares"]["Ann"] == pytest.approx({"attic": 0.25, "<b>ack": 0.75}, abs=1e-4)
+    assert result["shares"]["A"] == pytest.approx({"attic": 0.25, "<b>ack": 0.75}, abs=1e-4)
     assert result["upper_bound"] >= result["welfare"] == pytest.approx(3.125**0.5)
     drawn = [json.loads(bargain("--json", "--draw", seed)[1])["assignment"] for seed in range(12)]
     assert {tuple(one.items()) for one in drawn} == {
-        (("attic", "Ann"), ("<b>ack", "Bo")),
-        (("attic", "Bo"), ("<b>ack", "Ann")),
+        (("attic", "A"), ("<b>ack", "B")),
+        (("attic", "B"), ("<b>ack", "A")),
     }
 
 
 @pytest.mark.parametrize(
     ("files", "product", "players"),
     [
-        ({"disagreement": "who,has\nbo,1\nAnn,1\n"}, 1 / 2, 2),
-        ({"disagreement": "who,attic,<b>ack\nAnn,0,0.5\nBo,0,0.5\n"}, 49 / 32, 2),
-        ({"partner_utilities": "good,Bo,Ann\nattic,2,2\n<b>ack,2,2\n"}, 12.5, 4),
+        ({"disagreement": "who,has\nb,1\nA,1\n"}, 1 / 2, 2),
+        ({"disagreement": "who,attic,<b>ack\nA,0,0.5\nB,0,0.5\n"}, 49 / 32, 2),
+        ({"partner_utilities": "good,B,A\nattic,2,2\n<b>ack,2,2\n"}, 12.5, 4),
     ],
 )
 def test_the_other_files_are_lined_up(bargain, files, product, players):
@@ -51,7 +51,7 @@ def test_the_other_files_are_lined_up(bargain, files, product, players):
 
 
 def test_the_summary_and_the_files(bargain):
-    assert "| Ann | <b>ack 75%, attic 25% |" in bargain("--gap", 0)[1]
+    assert "| A | <b>ack 75%, attic 25% |" in bargain("--gap", 0)[1]
     assert bargain("--draw", 1, "--out", "out.csv", "--report", "page.html")[0] == 0
     header, *rows = Path("out.csv").read_text().splitlines()
     assert (header, sorted(row[-1] for row in rows)) == ("agent,good,share,drawn", list("0011"))
@@ -59,7 +59,7 @@ def test_the_summary_and_the_files(bargain):
 
 
 def test_an_infeasible_point_exits_2_with_the_names(bargain):
-    status, out, err = bargain("--out", "out.json", disagreement="Ann,1.5\nBo,2.5\n")
+    status, out, err = bargain("--out", "out.json", disagreement="A,1.5\nB,2.5\n")
     assert (status, out) == (2, "")
-    assert "agent Ann and agent Bo cannot all" in err
+    assert "agent A and agent B cannot all" in err
     assert not Path("out.json").exists()

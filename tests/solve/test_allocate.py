@@ -127,13 +127,11 @@ def test_small_cases_in_any_form(values, capacity, assignment, product, form):
 
 
 def test_labels_reach_the_result_and_the_reason():
-    values = pd.DataFrame([[3, 1], [0, 0], [1, 2]], ["Ann", "Bo", "Cy"], ["car", "hut"])
-    result = nsw.allocate(
-        values, {"Cy": 1, "Ann": 1, "Bo": 2}, weights={"Bo": 1, "Cy": 2, "Ann": 1}
-    )
-    assert result.bundles == {"Ann": ("car",), "Bo": (), "Cy": ("hut",)}
-    assert result.placements == {"car": "Ann", "hut": "Cy"}
-    assert (result.unserved_agents, result.reason) == (("Bo",), "Agent Bo values no allowed item.")
+    values = pd.DataFrame([[3, 1], [0, 0], [1, 2]], ["A", "B", "C"], ["car", "hut"])
+    result = nsw.allocate(values, {"C": 1, "A": 1, "B": 2}, weights={"B": 1, "C": 2, "A": 1})
+    assert result.bundles == {"A": ("car",), "B": (), "C": ("hut",)}
+    assert result.placements == {"car": "A", "hut": "C"}
+    assert (result.unserved_agents, result.reason) == (("B",), "Agent B values no allowed item.")
 
 
 @pytest.mark.parametrize(

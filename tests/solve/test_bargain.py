@@ -84,18 +84,18 @@ def test_a_stall_falls_back_and_a_large_infeasible_market_is_refused(monkeypatch
 
 
 def test_draws_follow_the_shares_and_repeat():
-    result = nsw.bargain(pd.DataFrame([[2, 1], [3, 1]], ["Ann", "Bo"], ["attic", "back"]), gap=0)
+    result = nsw.bargain(pd.DataFrame([[2, 1], [3, 1]], ["A", "B"], ["attic", "back"]), gap=0)
     drawn = [result.draw(seed).placements["attic"] for seed in range(400)]
-    assert 70 < drawn.count("Ann") < 130
+    assert 70 < drawn.count("A") < 130
     assert drawn[:20] == [result.draw(seed).placements["attic"] for seed in range(20)]
     assert result.placements is None
-    assert result.chances["Ann"] == pytest.approx({"back": 0.75, "attic": 0.25}, abs=1e-4)
+    assert result.chances["A"] == pytest.approx({"back": 0.75, "attic": 0.25}, abs=1e-4)
 
 
 def test_endowments_and_labels():
-    values = pd.DataFrame([[4, 1], [1, 2]], ["Ann", "Bo"], ["attic", "back"])
-    start = pd.DataFrame([[0, 1], [1, 0]], ["Bo", "Ann"], ["back", "attic"])
-    for point in (start, {"Bo": 1, "Ann": 1}, 1, [[0, 1], [1, 0]]):
+    values = pd.DataFrame([[4, 1], [1, 2]], ["A", "B"], ["attic", "back"])
+    start = pd.DataFrame([[0, 1], [1, 0]], ["B", "A"], ["back", "attic"])
+    for point in (start, {"B": 1, "A": 1}, 1, [[0, 1], [1, 0]]):
         assert nsw.bargain(values, disagreement=point).welfare == pytest.approx(3**0.5)
     both = nsw.bargain(values, values.iloc[::-1], disagreement=[1, 1, 2, 0])
     assert (both.market.model, both.welfare) == ("2LAD", pytest.approx(12**0.25))

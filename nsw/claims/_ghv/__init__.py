@@ -2,10 +2,12 @@
 
 from . import (
     classes,
-    convex,
+    division,
     extension,
     means,
     mixed,
+    ratio_sums,
+    rationality,
     reduction,
     rerouting,
     sparsity,
@@ -19,8 +21,8 @@ _RESULTS = (
     *(substitutes.RADO_EXCHANGES, classes.FRANK),
     *(extension.ASSUMPTION, extension.FORMS, extension.CLOSURE, extension.PROGRAM),
     *(means.WEIGHTED, means.PLAIN, mixed.GAP, mixed.DEAR_ITEMS, mixed.SPLIT, mixed.MATCHING),
-    *(convex.TWO, convex.ALPHA, sparsity.SPARSE, sparsity.FOREST, convex.RATIONAL),
-    *(sparsity.THINNING, reduction.REDUCTION, convex.ADDITIVE_SUM, convex.CONCAVE_SUM),
+    *(division.TWO, division.ALPHA, sparsity.SPARSE, sparsity.FOREST, rationality.RATIONAL),
+    *(sparsity.THINNING, reduction.REDUCTION, ratio_sums.ADDITIVE_SUM, ratio_sums.CONCAVE_SUM),
     *(rerouting.KEY, rerouting.PREFERRED, rerouting.ALGORITHM, rerouting.LOSS),
     *(rerouting.PROTECTION, rerouting.RATIO),
 )

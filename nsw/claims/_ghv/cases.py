@@ -82,3 +82,8 @@ def weighted_product(values: Iterable[Fraction | int], weights: Iterable[int]) -
 def gamma(market: OneSidedMarket) -> Fraction:
     """Return 1 plus the ratio of the largest weight to the least."""
     return 1 + max(market.weights) / min(market.weights)
+
+
+def stated_gamma(market: OneSidedMarket) -> float:
+    """Return `gamma`, or what the paper puts in its place for equal weights."""
+    return math.exp(1 / math.e) if market.equal_weights else float(gamma(market))

@@ -19,7 +19,7 @@ from nsw.one_sided import (
     split_welfare,
 )
 
-from .cases import FLOATS, SLACK, gamma, markets, others, random_shares
+from .cases import FLOATS, SLACK, markets, others, random_shares, stated_gamma
 from .chapters import PHASES
 
 
@@ -180,7 +180,7 @@ def _matching_loses_gamma(
     relaxed, matched = mixed_relaxation(market, matching), mixed_matching(market, matching)
     if not relaxed.high:
         return None
-    allowed = factor or (math.exp(1 / math.e) if market.equal_weights else float(gamma(market)))
+    allowed = factor or stated_gamma(market)
     # The given solution is within alpha = matched / split of the mixed matching's optimum.
     split, joining = split_welfare(market, shares, matching), 1 if market.additive else 2
     return require(

@@ -93,7 +93,12 @@ def _any_reduction_loses_eight(light: int, weight: int) -> Outcome | None:
     # Each agent values just one of the first n items, so no other matching of them does better.
     before = weighted_product((y + values[i, i].item() for i, y in enumerate(held)), powers(market))
     after = weighted_product([1] + [2 + share] * light, powers(market))
-    return require({"the best matching loses at most 8": before <= 8 ** (weight + light) * after})
+    return require(
+        {
+            "the loss is at most 8 if the light agents keep their items": before
+            <= 8 ** (weight + light) * after
+        }
+    )
 
 
 REDUCTION = Claim(

@@ -14,7 +14,7 @@ from nsw.instances import heavy_agent, shared_cycle, stuck_path
 from nsw.model import SPLC, OneSidedMarket, nash_welfare, utilities
 from nsw.one_sided import FivePhases, allowances, five_phases, phase_losses
 
-from .cases import FLOATS, SLACK, gamma, markets
+from .cases import FLOATS, SLACK, markets, stated_gamma
 from .chapters import PHASES, VALUATIONS
 
 _Algorithm = Callable[[OneSidedMarket], FivePhases]
@@ -28,7 +28,7 @@ def _each_phase(
         nash_welfare(utilities(market, run.assignment), market.weights),
         phase_losses(market, run),
     )
-    spread = math.exp(1 / math.e) if market.equal_weights else float(gamma(market))
+    spread = stated_gamma(market)
     stated = 16 * spread if market.additive else 256 * spread**3
     return require(
         {

@@ -1,11 +1,22 @@
 """Gokhale, Sagar, Vaish and Yadav: one-sided and two-sided Nash welfare with capacities."""
 
-from . import capacities, flow, hardness, network, objective, prices, rematching, scheme, search
+from . import (
+    capacities,
+    flow,
+    hardness,
+    network,
+    objective,
+    prices,
+    rematching,
+    scheme,
+    search,
+    steps,
+)
 
 _RESULTS = (
     *(objective.SCALE, capacities.COST, capacities.BEST_FEW, capacities.EXAMPLE),
-    *(search.THEOREM, capacities.ENVY, search.EXACT, search.PHASES, search.SWAPS),
-    *(search.CONVERGENCE, prices.PRICE_SUM, prices.TERMINATION, prices.ENDOWED_GAIN),
+    *(search.THEOREM, capacities.ENVY, search.EXACT, steps.PHASES, steps.SWAPS),
+    *(steps.CONVERGENCE, prices.PRICE_SUM, prices.TERMINATION, prices.ENDOWED_GAIN),
     *(prices.MARGINALS, prices.TRUE_VALUE),
     *(rematching.MAPPING, rematching.REMATCHING, rematching.COPIES),
     *(flow.THEOREM, flow.LEMMA, network.FIGURE, network.REMARK, scheme.COROLLARY),

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from nsw import referee
 from nsw.claims._claim import Check, Claim, Outcome, require
+from nsw.claims._positive import positive_matchings
 from nsw.model import Oracle, TwoSidedMarket, bundles, nash_product, utilities
 from nsw.two_sided import FlowMatching, favourite_flow
 
@@ -18,7 +19,7 @@ def _within_factor(
     algorithm: Callable[[TwoSidedMarket], FlowMatching] = favourite_flow,
     factor: Fraction = Fraction(133, 100),
 ) -> Outcome | None:
-    positive = [mu for mu in referee.matchings(market, content_workers=True) if mu.product]
+    positive = positive_matchings(market)
     if not positive:
         return None
     agents, best = market.n + market.m, max(mu.product for mu in positive)

@@ -98,7 +98,14 @@ def _gaps(worth: int, spread: int) -> tuple[Fraction, Fraction]:
 
 def _any_gap_gives_the_constant(worth: int, spread: int) -> Outcome:
     # With n = m = 2, the two-sided gap is a fourth root and the printed one a square root.
-    return require({"the gap is at least 1.00013^(1/2)": _gaps(worth, spread)[1] >= CITED_GAP**2})
+    return require(
+        {
+            "the two-sided gap is at least 1.00013^(1/2), the printed constant for m = n": _gaps(
+                worth, spread
+            )[1]
+            >= CITED_GAP**2
+        }
+    )
 
 
 def _own_gap_is_carried(worth: int, spread: int, root: int = 2) -> Outcome:

@@ -11,6 +11,7 @@ import numpy as np
 
 from nsw import referee
 from nsw.claims._claim import Case, Check, Claim, Outcome, require
+from nsw.claims._positive import positive_matchings
 from nsw.model import TwoSidedMarket
 from nsw.model._welfare import Assignment
 from nsw.two_sided import Arc, ExactFlow, cancel_cycles, favourite_flow, favourite_network
@@ -47,7 +48,7 @@ def _whole_flows(market: TwoSidedMarket, arcs: Sequence[Arc]) -> Iterator[tuple[
 
 
 def _favourite_products(market: TwoSidedMarket) -> dict[Assignment, Fraction]:
-    positive = (mu for mu in referee.matchings(market, content_workers=True) if mu.product)
+    positive = positive_matchings(market)
     return {mu.assignment: referee.favourite_product(market, mu.assignment) for mu in positive}
 
 

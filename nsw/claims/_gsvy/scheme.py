@@ -56,7 +56,7 @@ def _always_flow(market: TwoSidedMarket, epsilon: Fraction) -> SchemeMatching:
 def _printed_step(x: int) -> Outcome:
     # Both sides are raised to the fourth power, and the logarithm is rounded in the paper's favour.
     below = (log_enclosure(x)[0] / (1 + x)) ** 4 * x**3 < 1
-    return require({f"log(x) / (1 + x) < x^(-3/4) at x = {x}": below})
+    return require({"log(x) / (1 + x) < x^(-3/4)": below})
 
 
 def _repaired_chain(

@@ -38,11 +38,21 @@ def optimal_gains(market: BargainingMarket) -> FloatArray:
     return result.utilities - market.disagreement
 
 
+def is_feasible(market: BargainingMarket) -> bool:
+    """Tell whether all players can gain at once."""
+    with suppress(InfeasibleError):
+        return bool(bargain(market, time_limit=0))
+    return False
+
+
 def below_optimum(market: BargainingMarket, bounds: Any, **more: object) -> Outcome:
     """Return whether each agent's bound, or each of a row of them, is below her optimal gain."""
     gains = optimal_gains(market)[: market.n]
-    ratio = float((np.reshape(bounds, (market.n, -1)).max(axis=1) / gains).max())
-    conditions = {"the bound is at most the optimal gain": ratio <= SLACK}
+    bounds = np.reshape(bounds, (market.n, -1)).max(axis=1)
+    i = (bounds / gains).round(3).argmax()
+    ratio = float((bounds / gains).max())
+    name = f"the bound {bounds[i]:.3g} is at most the optimal gain {gains[i]:.3g}"
+    conditions = {name: ratio <= SLACK}
     return require(
         conditions | {k.replace("_", " "): v for k, v in more.items()}, measured=round(ratio, 3)
     )
@@ -79,8 +89,7 @@ def markets(
             market = NonSeparableMarket(slopes, rng.integers(1, 5, (n, 3)) * [0, 1, 2])
         size = min(n, 3) if model == "1LF2G" else n
         market = market or random_bargaining_market(rng, model, size, density=0.6, pieces=3)
-        with suppress(InfeasibleError):
-            bargain(market, time_limit=0)
+        if is_feasible(market):
             yield market
 
 

@@ -94,7 +94,8 @@ def _falls_geometrically(market: MultiGoodMarket) -> Outcome:
     first, second, third = _errors(market, (8, 16, 32), 1e-12, True)
     early, late = first / second, second / third
     words = (
-        f"the error falls far more from t = 16 to 32 (by {late:.0f}) than from 8 (by {early:.0f})"
+        f"the error's fall from t = 16 to 32, by a factor {late:.0f}, is near the square of its"
+        f" fall from 8 to 16, by {early:.0f}"
     )
     return require({words: late > early**1.5})
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -11,17 +10,10 @@ import numpy as np
 from nsw.bargaining import cutting_planes, frank_wolfe, generalised_frank_wolfe
 from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, draws, require
 from nsw.instances import random_bargaining_market, ten_agents
-from nsw.model import InfeasibleError, LinearMarket, NonSeparableMarket, SeparableMarket
-from nsw.solve import bargain
+from nsw.model import LinearMarket, NonSeparableMarket, SeparableMarket
 
-from .cases import ALL_MODELS, LINEAR
+from .cases import ALL_MODELS, LINEAR, is_feasible
 from .chapters import EXPERIMENTS
-
-
-def _is_feasible(market: Any) -> bool:
-    with suppress(InfeasibleError):
-        return bool(bargain(market, time_limit=0))
-    return False
 
 
 def _is_well_formed(
@@ -29,7 +21,7 @@ def _is_well_formed(
 ) -> Outcome:
     market = draw(np.random.default_rng(seed), model, 10, density=1 / 20, pieces=5)
     conditions = {
-        "all can gain, but for a disagreement point": model == "1LAD" or _is_feasible(market)
+        "all can gain, but for a disagreement point": model == "1LAD" or is_feasible(market)
     }
     if isinstance(market, SeparableMarket):
         ends = np.cumsum(market.slopes, axis=2) / 5
@@ -54,7 +46,7 @@ def _seeds(models: Sequence[str], count: int, **more: Any) -> Callable[..., Iter
 
 def _printed_point_is_feasible(values: Sequence[Sequence[int]]) -> Outcome:
     market = LinearMarket(values, disagreement=np.max(values) / 12)
-    return require({"all can gain over a twelfth of the largest utility": _is_feasible(market)})
+    return require({"all can gain over a twelfth of the largest utility": is_feasible(market)})
 
 
 GENERATORS = Claim(
@@ -80,7 +72,7 @@ GENERATORS = Claim(
 def _feasible_markets(model: Any, seed: int, n: int, **options: Any) -> Iterator[Any]:
     rng = np.random.default_rng(seed)
     while True:
-        if _is_feasible(market := random_bargaining_market(rng, model, n, **options)):
+        if is_feasible(market := random_bargaining_market(rng, model, n, **options)):
             yield market
 
 

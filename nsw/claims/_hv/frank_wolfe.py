@@ -11,7 +11,7 @@ from nsw.bargaining import Solution, frank_wolfe
 from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, draws, require
 from nsw.claims._irrational import optimum_in_root_seven
 from nsw.claims.as_printed import first_slope_bounds
-from nsw.instances import correlated_market, steep_market
+from nsw.instances import correlated_market, irrational_market, steep_market
 from nsw.model import BargainingMarket, LinearMarket
 
 from .cases import CONIC, LINEAR, agrees, hasty, markets, optimal_gains
@@ -94,7 +94,7 @@ def _is_rational_mixture(market: LinearMarket, count: int, step: Any = "fixed") 
     )
 
 
-_IRRATIONAL = [[1, 0, 0], [0, 1, 2], [3, 0, 2]]
+_IRRATIONAL = [list(map(int, row)) for row in irrational_market().table()]
 
 
 def _short_runs(rng: np.random.Generator, effort: float) -> Iterator[Case]:
@@ -164,12 +164,18 @@ def _starts(rng: np.random.Generator, effort: float) -> Iterator[Case]:
 
 def _printed_gap_has_no_unit(values: Sequence[Sequence[int]]) -> Outcome:
     small, large = (_first_gap(LinearMarket(values), scale, "printed_gap") for scale in (1, 1e6))
-    return require({f"{small:.3f} equals {large:.3f}, in other units": math.isclose(small, large)})
+    return require(
+        {
+            f"the gap is the same in two units ({small:.3f} and {large:.3f})": math.isclose(
+                small, large
+            )
+        }
+    )
 
 
 def _printed_gap_is_defined(values: Sequence[Sequence[int]]) -> Outcome:
     found = _first_gap(LinearMarket(values), 1, "printed_gap")
-    return require({"it is a number at the optimum": not math.isnan(found)})
+    return require({"the printed gap is a number at the optimum": not math.isnan(found)})
 
 
 STOPPING = Claim(

@@ -1,6 +1,7 @@
 """Sections 3 and 4.1: the six markets and their convex programs."""
 
 from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from itertools import permutations
 from typing import Any
 
@@ -10,10 +11,10 @@ from nsw import referee
 from nsw.bargaining import birkhoff, conic_reference
 from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, draws, require
 from nsw.claims.as_printed import printed_intercepts
-from nsw.model import BargainingMarket, LinearMarket, MultiGoodMarket, SeparableMarket
+from nsw.model import BargainingMarket, LinearMarket, SeparableMarket, nash_product
 from nsw.model._numbers import FloatArray
 
-from .cases import ALL_MODELS, markets, mixed_matchings, optimal_gains
+from .cases import ALL_MODELS, markets, mixed_matchings
 from .chapters import BOUNDS, MODELS
 
 
@@ -120,12 +121,20 @@ LINES = Claim(
 )
 
 
-def _solved_apart(first: Sequence[Sequence[int]], second: Sequence[Sequence[int]]) -> Outcome:
-    joint = MultiGoodMarket(np.array(first)[:, :, None] + np.array(second)[:, None])
-    apart = optimal_gains(LinearMarket(first)) + optimal_gains(LinearMarket(second))
-    best = optimal_gains(joint)
-    as_good = apart.prod() >= 0.99 * best.prod()
-    return require({f"{apart.round(2).tolist()} is as good as {best.round(2).tolist()}": as_good})
+def _solved_apart(
+    first: Sequence[Sequence[int]], second: Sequence[Sequence[int]]
+) -> Outcome | None:
+    """Compare two markets in which equal shares are optimal with one whole matching of both."""
+    n, tables = len(first), np.array([first, second], dtype=object)
+    equal = tables.sum(axis=2) * Fraction(1, n)
+    whole = [tables[:, range(n), p] for p in permutations(range(n))]
+    if any(((u / equal).sum(axis=1) > n).any() for u in whole):  # some matching has a slope
+        return None
+    apart = nash_product(equal.sum(axis=0))
+    best = max(nash_product(u[0] + w[1]) for u in whole for w in whole)
+    return require(
+        {f"the product {apart} of the two solutions reaches a matching's {best}": apart >= best}
+    )
 
 
 SEPARATE = Claim(
@@ -141,7 +150,6 @@ SEPARATE = Claim(
             "Nothing: a logarithm of a sum does not split. The model 1LF2G covers the case.",
         )
     ],
-    arithmetic="floating point; the products differ by a factor 16/9",
 )
 
 

@@ -31,7 +31,8 @@ def _slope_is_lipschitz(floor: Fraction, power: int = 2) -> Outcome:
             "these are its slopes": np.allclose(
                 measured, np.array([*slopes.values()], dtype=float)
             ),
-            f"they change at a rate of at most 1 / floor^{power}": steepest <= floor**-power,
+            f"the slope changes at a rate of at most 1 / v₀{'²' * (power == 2)}": steepest
+            <= floor**-power,
         },
         measured=float(steepest * floor**2),
     )
@@ -177,7 +178,9 @@ def _is_envelope(
     return require(
         {
             "the value is the envelope's": abs(value - best) < 1e-6,
-            "so is the gradient": np.allclose(gradient, (y.value - at) / gamma, atol=1e-3),
+            "the gradient is the envelope's": np.allclose(
+                gradient, (y.value - at) / gamma, atol=1e-3
+            ),
         },
         nontrivial=np.abs(a - gradient[:, None]).sum(axis=0).min() > 1e-2,
     )

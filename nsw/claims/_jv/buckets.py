@@ -64,7 +64,7 @@ def _printed_guess(market: TwoSidedMarket, epsilon: Fraction | None = None) -> O
 
 def _printed_logarithm(epsilon: Fraction) -> Outcome:
     above = referee.log_enclosure(1 + epsilon)[1] > epsilon
-    return require({f"log(1 + epsilon) > epsilon at epsilon = {epsilon}": above})
+    return require({"log(1 + epsilon) > epsilon": above})
 
 
 def _logarithm_is_linear(epsilon: Fraction, base: Fraction = Fraction(2)) -> Outcome:

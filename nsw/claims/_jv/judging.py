@@ -35,7 +35,7 @@ def optimal(market: TwoSidedMarket, algorithm: Algorithm) -> Outcome:
     return require(
         {
             "the matching keeps the capacities": found is not None,
-            f"its product {found} is the optimum {best}": found in (best, None),
+            f"the algorithm's product {found} is the optimum {best}": found in (best, None),
         },
         nontrivial=len(products) > 1,
     )

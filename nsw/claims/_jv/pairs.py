@@ -9,6 +9,7 @@ import numpy as np
 
 from nsw import referee
 from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, draws, require
+from nsw.claims._positive import positive_matchings
 from nsw.instances import random_pair_market, submarket
 from nsw.model import TwoSidedMarket, ZeroWelfareError, team_product
 from nsw.model._numbers import log
@@ -87,7 +88,7 @@ def _rule_applies(market: TwoSidedMarket, fewest: int = 4) -> Outcome | None:
     if (part := shared_pair(market)) is None:
         return None
     firms, workers = part
-    positive = [mu for mu in referee.matchings(market, content_workers=True) if mu.product]
+    positive = positive_matchings(market)
     teams = {tuple(j for j, i in enumerate(mu.assignment) if i in firms) for mu in positive}
     return require(
         {

@@ -150,7 +150,8 @@ THEOREM = Claim(
     checks=[Check(_level_brackets, _with_epsilons, {"the exponent n − 1": {"saving": 1}})],
     errata=[
         Erratum(
-            "The levels end at the largest positive q with (1 + ε)^q at most the optimum.",
+            "The levels end at q + 1, for the largest positive q with (1 + ε)^q at most the"
+            " optimum.",
             _printed_grid,
             {"market": TwoSidedMarket([[1]], [[1]]), "epsilon": Fraction(1)},
             "Allow q = 0, and let the levels run as high as any polynomial reaches, as the optimum"

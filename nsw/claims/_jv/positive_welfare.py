@@ -8,6 +8,7 @@ import numpy as np
 
 from nsw import referee
 from nsw.claims._claim import Case, Check, Claim, Outcome, draws, require
+from nsw.claims._positive import positive_matchings
 from nsw.instances import random_market, random_shape
 from nsw.model import TwoSidedMarket
 from nsw.model._welfare import Assignment
@@ -109,7 +110,7 @@ def _mixtures(rng: np.random.Generator, effort: float) -> Iterator[Case]:
     yield {"market": TwoSidedMarket(ONES, ONES), "shares": [[half] * 2] * 2}
     for _ in draws(70, effort):
         market = random_market(rng, *random_shape(rng), zeros=0.15)
-        positive = [mu for mu in referee.matchings(market, content_workers=True) if mu.product]
+        positive = positive_matchings(market)
         if positive:
             picked = [positive[k].assignment for k in rng.integers(len(positive), size=4)]
             parts = rng.integers(1, 6, 4).tolist()

@@ -91,7 +91,7 @@ def _threshold_decides(
     if not rainbows:
         return require({"a no-instance stays well below the threshold": ratio <= shortfall})
     if not best or ratio != 1:
-        return require({f"the optimum, {ratio} of the threshold, reaches it": False})
+        return require({f"the optimum reaches the threshold (their ratio is {ratio})": False})
     images = (product_of(gadget.target, gadget.forward(edges)) for edges in rainbows)
     return require(
         {

@@ -28,8 +28,8 @@ def _optimum_stands(
     return require(
         {
             "no pair blocks the optimum": not blocking_pairs(market, best.assignment),
-            f"its strongest rival does not win, with {cast.count(1)} votes against"
-            f" {cast.count(-1)}": sum(cast) <= 0,
+            f"the optimum is popular (its strongest rival gets {cast.count(1)} votes to its"
+            f" {cast.count(-1)})": sum(cast) <= 0,
         }
     )
 

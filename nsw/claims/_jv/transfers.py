@@ -10,6 +10,7 @@ import numpy as np
 
 from nsw import referee
 from nsw.claims._claim import Case, Check, Claim, Outcome, draws, require
+from nsw.claims._positive import positive_matchings
 from nsw.instances import chain_of_three, random_binary_market
 from nsw.model import TwoSidedMarket
 from nsw.model._numbers import log
@@ -30,7 +31,7 @@ def _worst_starts(rng: np.random.Generator, effort: float) -> Iterator[Case]:
         yield {"market": TwoSidedMarket(ones, ones), "start": (0,) * (m - 1) + (1,)}
     for k in draws(60, effort):
         market = random_binary_market(rng, *((3, 7), (3, 8), (4, 8))[k % 3])
-        positive = [mu for mu in referee.matchings(market, content_workers=True) if mu.product]
+        positive = positive_matchings(market)
         if positive:
             yield {"market": market, "start": min(positive, key=lambda mu: mu.product).assignment}
 

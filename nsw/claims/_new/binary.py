@@ -44,7 +44,7 @@ def _markets(rng: np.random.Generator, effort: float) -> Iterator[Case]:
     for k in draws(90, effort):
         n, m = random_shape(rng)
         of_workers = rng.integers(1, 2 if k % 3 == 0 else 10, (n, m)) * (rng.random((n, m)) < 0.85)
-        weights = rng.integers(1, 5, n + m) if k % 2 else None
+        weights = np.r_[1, rng.integers(0, 5, n + m - 1)] if k % 2 else None
         seats = random_capacities(rng, n, m)
         yield {
             "market": TwoSidedMarket(rng.random((n, m)) < 0.7, of_workers, seats, weights=weights)

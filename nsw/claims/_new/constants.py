@@ -9,7 +9,7 @@ import numpy as np
 from nsw import referee
 from nsw.claims._claim import Case, Check, Claim, Outcome, draws, require
 from nsw.claims._ghv import cases as ghv
-from nsw.claims._ghv.convex import _whole_items, _within_two
+from nsw.claims._ghv.division import whole_items, within_two
 from nsw.instances import flow_trap, one_poor, random_shape, random_subadditive_market
 from nsw.model import (
     OneSidedMarket,
@@ -63,7 +63,7 @@ FLOW = Claim(
 
 
 def _within_sharp(market: OneSidedMarket, whole: list[int], factor: float = _E) -> Outcome | None:
-    return _within_two(market, whole, factor=factor)
+    return within_two(market, whole, factor=factor)
 
 
 def _divisions(rng: np.random.Generator, effort: float) -> Iterator[Case]:
@@ -72,7 +72,7 @@ def _divisions(rng: np.random.Generator, effort: float) -> Iterator[Case]:
         for n in (2, 3)
         for worth in (10, 1000)
     )
-    yield from _whole_items(rng, effort / 2)
+    yield from whole_items(rng, effort / 2)
 
 
 PHASE = Claim(

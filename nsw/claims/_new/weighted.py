@@ -51,12 +51,16 @@ def _traps(rng: np.random.Generator, effort: float) -> Iterator[Case]:
         for k in (2, 4)
         for size in (2, 3, 4)
     )
+    # With one heavy firm the loss is above √(m/n), though each side weighs a half.
+    of_workers = [[1001, 1000, 1000, 1000], [1000, 1001, 1001, 1001]]
+    weights = [18, 2, 5, 5, 5, 5]
+    yield {"market": TwoSidedMarket([[1, 1, 1, 0], [0, 0, 0, 1]], of_workers, 3, weights=weights)}
     yield from _weighted(rng, effort)
 
 
 FLOW = Claim(
     "NEW.weighted-flow",
-    "With weights, the flow loses up to the product of (m a / A)^a: √(m/n) for equal sides.",
+    "The weighted flow loses up to the product of (m a / A)^a: √(m/n) if each firm weighs 1/(2n).",
     WEIGHTED,
     checks=[Check(_flow_within, _traps, {"that bound to the power 0.99": {"power": 0.99}})],
     nontrivial="the flow is not optimal",

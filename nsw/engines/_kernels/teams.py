@@ -1,4 +1,4 @@
-"""The bound from a wage for each worker, at which every firm picks its best whole team."""
+"""A firm's best whole team, when each worker brings a value and costs a wage."""
 
 import math
 from typing import NamedTuple
@@ -12,13 +12,11 @@ from .options import Options, grouped
 
 _MOST_STATES = 1000
 _MOST_FLIPS = 62
-_MOST_WORK = 30_000_000  # steps in one call, which keeps it to about a tenth of a second
 _AIMS = 6
-_FORCE = 1e3
 _ROUNDING = 1e-14  # added to a utility, which is at most 1, for what subtraction may have lost
 
 
-class _Firms(NamedTuple):
+class Firms(NamedTuple):
     """The open options by firm, what each firm already has, and room for the search's states."""
 
     first: IntArray
@@ -41,7 +39,7 @@ class _Firms(NamedTuple):
 
 
 @njit(cache=True, inline="always")
-def _greedy_team(f: _Firms, i: int, aim: float) -> tuple[float, float, float, int]:
+def _greedy_team(f: Firms, i: int, aim: float) -> tuple[float, float, float, int]:
     """Take the team that is best by its shares at this `aim`, as in the envelope.
 
     Return the price of a seat, the team's net worth, its utility with each value cut to the aim,
@@ -71,7 +69,7 @@ def _greedy_team(f: _Firms, i: int, aim: float) -> tuple[float, float, float, in
 
 
 @njit(cache=True, error_model="numpy")
-def _best_team(f: _Firms, i: int, best: float) -> float:
+def best_team(f: Firms, i: int, best: float) -> float:
     """Return a bound on the most that firm `i` can get, or `best` if that is more; set `take`.
 
     The logarithm is replaced by a linear bound near the firm's `aim`, which a greedy team
@@ -164,7 +162,7 @@ def _best_team(f: _Firms, i: int, best: float) -> float:
 
 
 @njit(cache=True, error_model="numpy")
-def _firms(o: Options, alive: BoolArray, aim: FloatArray) -> tuple[_Firms, float]:
+def open_firms(o: Options, alive: BoolArray, aim: FloatArray) -> tuple[Firms, float]:
     """Settle the workers with one option left. Also return their gains, or -inf if they misfit."""
     n, fixed = len(o.weight), 0.0
     utility, room, keys = np.zeros(n), o.capacity.copy(), np.full(len(alive), n)
@@ -184,7 +182,7 @@ def _firms(o: Options, alive: BoolArray, aim: FloatArray) -> tuple[_Firms, float
     worker, value, length = np.empty(size, np.int64), np.empty(size), max(size, 2 * _MOST_STATES)
     for k in range(size):
         worker[k], value[k] = o.worker[option[k]], o.value[option[k]]
-    firms = _Firms(
+    firms = Firms(
         first,
         option[:size],
         worker,
@@ -204,111 +202,3 @@ def _firms(o: Options, alive: BoolArray, aim: FloatArray) -> tuple[_Firms, float
         np.zeros(1, np.int64),
     )
     return firms, fixed
-
-
-@njit(cache=True, error_model="numpy")
-def _evaluate(o: Options, f: _Firms, wage: FloatArray, terms: FloatArray) -> float:
-    total = 0.0
-    for k in range(len(f.option)):
-        f.profit[k] = o.gain[f.option[k]] - wage[f.worker[k]]
-    for i in range(len(terms)):
-        terms[i] = _best_team(f, i, -np.inf)
-        total += terms[i]
-    return total
-
-
-@njit(cache=True, error_model="numpy")
-def descend(
-    o: Options,
-    alive: BoolArray,
-    wage: FloatArray,
-    aim: FloatArray,
-    cutoff: float,
-    goal: float,
-    rounds: int,
-    patience: int,
-    pace: float,
-) -> tuple[float, FloatArray, FloatArray, float, int]:
-    """Lower the bound by subgradient steps towards `goal`, and stop early at `cutoff`.
-
-    Return the bound, how far using each option lowers it, each option's recent share of the
-    rounds, the pace, which falls after `patience` rounds without progress, and the work done.
-    `wage` and `aim` are updated.
-    """
-    f, fixed = _firms(o, alive, aim)
-    regret, mean = np.full(len(alive), np.inf), np.zeros(len(alive))
-    if fixed == -np.inf:
-        return fixed, regret, mean, pace, 0
-    m, terms = len(wage), np.empty(len(o.weight))
-    is_open, trial, way = np.zeros(m), wage.copy(), np.zeros(m)
-    for j in f.worker:
-        is_open[j] = 1.0
-    for e in range(len(alive)):
-        if alive[e] and not is_open[o.worker[e]]:
-            regret[e], mean[e] = 0.0, 1.0
-    bound, idle, lack = np.inf, 0, np.zeros(m)
-    for turn in range(rounds):
-        now, weight = fixed + _evaluate(o, f, trial, terms), max(1 / (turn + 1), 0.03)
-        for j in range(m):
-            now, lack[j] = now + trial[j] * is_open[j], is_open[j]
-        for k in range(len(f.option)):
-            lack[f.worker[k]] -= f.take[k]
-        norm = along = length = 0.0
-        for j in range(m):
-            norm, along = norm + lack[j] ** 2, along + lack[j] * way[j]
-            length += way[j] ** 2
-        for k in range(len(f.option)):
-            mean[f.option[k]] += (weight if norm else 1.0) * (f.take[k] - mean[f.option[k]])
-        idle += 1
-        if now < bound:
-            bound, idle = now, 0
-            for j in range(m):
-                wage[j] = trial[j]
-        if bound <= cutoff or not norm:
-            break
-        if f.work[0] > _MOST_WORK:
-            pace *= 0.6 if 4 * idle > turn else 1.0
-            break
-        if idle >= patience:
-            pace, idle = pace * 0.6, 0
-        # The step is bent away from undoing the last one (Camerini, Fratta and Maffioli).
-        bend, length = -1.5 * along / length if along < 0 else 0.0, 1e-9
-        for j in range(m):
-            way[j] = lack[j] + bend * way[j]
-            length += way[j] ** 2
-        for j in range(m):
-            trial[j] -= pace * (min(now, 2 * bound - goal) - goal) / length * way[j]
-    if bound <= cutoff:
-        return bound, regret, mean, pace, f.work[0]
-
-    bound = fixed + _evaluate(o, f, wage, terms)  # as a search cut short can end in another bound
-    for j in range(m):
-        bound += wage[j] * is_open[j]
-    losses, lost = _flip_losses(f, terms, bound - cutoff), np.zeros(m)
-    for k in range(len(f.option)):
-        lost[f.worker[k]] += losses[k] * f.take[k]
-    for k in range(len(f.option)):
-        regret[f.option[k]] = lost[f.worker[k]] + (-losses[k] if f.take[k] else losses[k])
-    return bound, regret, mean, pace, f.work[0]
-
-
-@njit(cache=True, error_model="numpy")
-def _flip_losses(f: _Firms, terms: FloatArray, most: float) -> FloatArray:
-    """Return at least how much each firm's term falls if it must flip an option, up to `most`.
-
-    The linear bound gives a first answer. While that pays, the team is searched for afresh.
-    """
-    taken, losses, allowed = f.take.copy(), np.empty(len(f.take)), f.work[0] // 2 + 100_000
-    for i in range(len(terms)):
-        for k in range(f.first[i], f.first[i + 1]):
-            losses[k] = max(f.net[k] - (f.top[i] - terms[i]) - 1e-11, 0.0) * f.greedy[k]
-        for k in range(f.first[i], f.first[i + 1]):
-            if losses[k] < most and f.work[0] < min(allowed, 3 * _MOST_WORK):
-                bonus, profit, before = 0.0 if taken[k] else _FORCE, f.profit[k], f.work[0]
-                f.profit[k] += bonus if bonus else -_FORCE
-                flipped = _best_team(f, i, terms[i] + bonus - most - 1e-9) - bonus
-                f.profit[k], losses[k] = profit, max(terms[i] - flipped - 1e-11, losses[k])
-                allowed += 2 * (f.work[0] - before) * (losses[k] >= most)
-    for k in range(len(taken)):
-        f.take[k] = taken[k]
-    return losses

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from nsw.hunt import Record, Target
 
@@ -17,7 +18,7 @@ def atlas(rows: Iterable[tuple[Target, Record]]) -> Picture:
         return min(max(ratio - 1, _ONE), _INFINITY)
 
     targets, records = zip(*rows, strict=True)
-    marks = {
+    marks: dict[str, tuple[list[Any], dict[str, Any]]] = {
         "hardness": ([t.hardness for t in targets], {"marker": "x", "color": colour(2)}),
         "typical": ([r.typical for r in records], {"marker": "o", "color": colour(0)}),
         "worst found": ([r.ratio for r in records], {"marker": "s", "color": colour(1)}),
@@ -31,7 +32,7 @@ def atlas(rows: Iterable[tuple[Target, Record]]) -> Picture:
             ax.plot([place(record.ratio), place(target.bound)], [y, y], "--", color=INK, lw=1)
         for label, (ratios, look) in marks.items():
             points = [(place(x), y) for y, x in enumerate(ratios) if x is not None]
-            ax.plot(*zip(*points, strict=True), ls="", label=label, **look)  # type: ignore[arg-type]
+            ax.plot(*zip(*points, strict=True), ls="", label=label, **look)
         ticks = [1, 1.0001, 1.001, 1.01, 1.1, 2, 11, math.inf]
         ax.set(xscale="log", xlabel="ratio", ylim=(len(targets) - 0.4, -0.6))
         ax.set_xticks(list(map(place, ticks)), [*(f"{x:g}" for x in ticks[:-1]), "∞"])

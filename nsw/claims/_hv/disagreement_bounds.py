@@ -1,0 +1,103 @@
+"""Section 4.2.2: the gain that each agent is sure of, over a disagreement point."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from nsw.bargaining import (
+    bundle_bound,
+    disagreement_bound,
+    equal_share_bound,
+)
+from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, require
+from nsw.claims.as_printed import curvature_bound
+from nsw.model import (
+    BargainingMarket,
+    LinearMarket,
+    NonSeparableMarket,
+    SeparableMarket,
+)
+
+from .cases import (
+    below_optimum,
+    crowded,
+    markets,
+    mixed_matchings,
+)
+from .chapters import BOUNDS
+from .one_sided_bounds import BOUND, RAISED
+
+
+def _above_disagreement(market: BargainingMarket, shares: Any, scale: float = 1) -> Outcome:
+    plain = (market.utilities(shares) - market.disagreement) / market.n
+    return below_optimum(market, scale * np.c_[disagreement_bound(market, shares), plain])
+
+
+def _printed_curvature(market: BargainingMarket, shares: Any) -> Outcome:
+    return below_optimum(market, curvature_bound(market, shares))
+
+
+def _disagreements(rng: np.random.Generator, effort: float) -> Iterator[Case]:
+    """Yield markets whose disagreement point is a random part of the utilities at some shares."""
+    yield {"market": crowded("1LF"), "shares": np.full((9, 9), 1 / 9).tolist()}
+    plain: Any
+    for plain in markets(rng, effort, 36, ("1LF", "1SAD", "1NAD")):
+        shares = 0.8 * mixed_matchings(rng, plain.n) + 0.2 / plain.n
+        c = plain.utilities(shares) * rng.uniform(0, rng.choice([0.3, 0.95]), plain.n)
+        if isinstance(plain, LinearMarket):
+            yield {"market": LinearMarket(plain.values, disagreement=c), "shares": shares.tolist()}
+        else:
+            second = plain.breaks if isinstance(plain, SeparableMarket) else plain.intercepts
+            market = type(plain)(plain.slopes, second, disagreement=c)
+            yield {"market": market, "shares": shares.tolist()}
+
+
+GAIN = Claim(
+    "HV.lem2",
+    "From shares at which all gain, each agent is sure of her gain over 1 + n max x / (1 − σ).",
+    BOUNDS,
+    expected="repaired",
+    checks=[Check(_above_disagreement, _disagreements, RAISED)],
+    errata=[
+        Erratum(
+            "The bound holds with σρ for σ, for any shares, where ρ is a ratio of slopes.",
+            _printed_curvature,
+            {"market": SeparableMarket([[[7, 1]]], disagreement=2), "shares": [[1]]},
+            "The proof divides by 1 − σρ, which here is negative: the bound is 10/3, and the gain"
+            " 2. Asking for σρ < 1 mends it. Better, ρ can be dropped, and σ < 1 is enough.",
+        )
+    ],
+    **BOUND,
+)
+
+
+def _same_at_zero(market: BargainingMarket, shares: Any, part: float = 0) -> Outcome:
+    equal = np.full(market.shape, 1 / market.n)
+    c = part * np.minimum(market.utilities(shares), market.utilities(equal))
+    other = NonSeparableMarket(market._slopes[:, :, 0], market._intercepts, disagreement=c)
+    return require(
+        {
+            "it is Lemma 1": np.allclose(
+                disagreement_bound(other, shares), bundle_bound(market, shares)
+            ),
+            "equal shares give half the equal share": np.allclose(
+                disagreement_bound(other, equal), equal_share_bound(market)
+            ),
+        }
+    )
+
+
+def _with_shares(rng: np.random.Generator, effort: float) -> Iterator[Case]:
+    for market in markets(rng, effort, 20, ("1LF", "1NAD")):
+        shares = 0.8 * mixed_matchings(rng, market.n) + 0.2 / market.n
+        yield {"market": market, "shares": shares.tolist()}
+
+
+AT_ZERO = Claim(
+    "HV.rem2",
+    "Without a disagreement point, the bound of Lemma 2 is that of Lemma 1.",
+    BOUNDS,
+    checks=[Check(_same_at_zero, _with_shares, {"a disagreement point": {"part": 0.1}})],
+    arithmetic="floating point, to a relative 1e-5",
+)

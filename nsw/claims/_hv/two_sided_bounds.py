@@ -1,0 +1,170 @@
+"""Section 4.2.4: what each agent is sure of, when the goods have preferences too."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nsw.bargaining import (
+    knapsack_bound,
+    two_sided_bound,
+)
+from nsw.bargaining._bounds import partner_costs
+from nsw.claims._claim import Case, Check, Claim, Erratum, Outcome, require
+from nsw.model import (
+    LinearMarket,
+)
+from nsw.model._numbers import FloatArray
+from nsw.model._valuations import subsets
+
+from .cases import (
+    SLACK,
+    below_optimum,
+    markets,
+    optimal_gains,
+)
+from .chapters import BOUNDS
+from .one_sided_bounds import BOUND
+
+
+def _two_sides(rng: np.random.Generator, effort: float, count: int = 30) -> Iterator[Case]:
+    """Yield a market on which Lemma 4 is tight, one on which its zeros matter, and random ones."""
+    yield {"market": LinearMarket([[0, 6], [0, 2]], [[7, 0], [0, 13]])}
+    values, partners = np.ones((2, 9, 9))
+    values[0, :4] = partners[1:, :4] = 0
+    yield {"market": LinearMarket(values, partners)}
+    yield from ({"market": market} for market in markets(rng, effort, count, ["2LF"]))
+
+
+def _sets(market: LinearMarket) -> Iterator[FloatArray]:
+    """Yield every nonempty set of goods, as the bundle of all agents."""
+    for goods in filter(None, subsets(range(market.n))):
+        yield np.tile([j in goods for j in range(market.n)], (market.n, 1)).astype(float)
+
+
+def _any_set(market: LinearMarket, scale: float = 1) -> Outcome:
+    bounds = np.transpose([two_sided_bound(market, y) for y in _sets(market)])
+    return below_optimum(market, scale * bounds)
+
+
+SIDES = Claim(
+    "HV.lem4",
+    "With two sides, any bundle gives two lower bounds, which depend on the partners' utilities.",
+    BOUNDS,
+    checks=[Check(_any_set, _two_sides, {"the bound raised by 1%": {"scale": 1.01}})],
+    **BOUND,
+)
+
+
+def _sorting_is_best(
+    market: LinearMarket, bound: Callable[[LinearMarket], FloatArray] = knapsack_bound
+) -> Outcome:
+    costs = partner_costs(market)[1]
+    every = [
+        (y * market.values).sum(axis=1) / (2 * market.n + (y * costs).sum(axis=1))
+        for y in _sets(market)
+    ]
+    found = bound(market)
+    return below_optimum(
+        market, found, it_is_the_best_of_all_sets=np.allclose(found, np.max(every, axis=0))
+    )
+
+
+def _zeros_skipped(market: LinearMarket) -> FloatArray:
+    w: Any = market.partner_values
+    return knapsack_bound(LinearMarket(market.values, np.where(w > 0, w, w.max(axis=0))))
+
+
+KNAPSACK = Claim(
+    "HV.prop2",
+    "Sorting the goods by utility over cost finds the best of the second bounds.",
+    BOUNDS,
+    checks=[
+        Check(
+            _sorting_is_best, _two_sides, {"the partners' zeros skipped": {"bound": _zeros_skipped}}
+        )
+    ],
+    **BOUND,
+)
+
+
+def _uniform_partners(market: LinearMarket, bundles: Any, crowd: int = 2) -> Outcome:
+    both, y, n = LinearMarket(market.values, np.full(market.shape, 3)), np.array(bundles), market.n
+    costs = np.minimum((2 * n - 1) * y.sum(axis=1), y.sum(axis=1) + crowd * n * y.max(axis=1))
+    return require(
+        {
+            "the second bound is Lemma 1's with 2 n": np.allclose(
+                two_sided_bound(both, y), market.utilities(y) / costs
+            ),
+            "the optimum is the one-sided one": np.allclose(
+                optimal_gains(both)[:n], optimal_gains(market), rtol=2 * (SLACK - 1)
+            ),
+        }
+    )
+
+
+def _linear_bundles(rng: np.random.Generator, effort: float) -> Iterator[Case]:
+    for market in (LinearMarket([[3, 2, 1]] * 3), *markets(rng, effort, 12, ["1LF"])):
+        yield {"market": market, "bundles": rng.uniform(0.5, 1, market.shape).tolist()}
+
+
+UNIFORM = Claim(
+    "HV.rem3",
+    "If the partners do not mind whom they get, the bound is Lemma 1's with 2 n in place of n.",
+    BOUNDS,
+    checks=[Check(_uniform_partners, _linear_bundles, {"n, as for one side": {"crowd": 1}})],
+    arithmetic=BOUND["arithmetic"],
+)
+
+
+def _all_goods(market: LinearMarket) -> tuple[FloatArray, FloatArray]:
+    """Return the second bound for the bundle of all goods, and that over half the equal share."""
+    costs = 2 * market.n + partner_costs(market)[1].sum(axis=1)
+    return market.values.sum(axis=1) / costs, 2 * market.n / costs
+
+
+def _part_of_equal_share(market: LinearMarket, least: float | None = None) -> Outcome:
+    (bounds, parts), w = _all_goods(market), np.asarray(market.partner_values)
+    outcome = below_optimum(
+        market,
+        bounds,
+        the_part_is_in_its_range=(least or 2 / (market.n + 3))
+        <= parts.min()
+        <= parts.max()
+        <= 2 / 3,
+        uniform_partners_give_two_thirds=(w != w[0]).any() or np.allclose(parts, 2 / 3),
+    )
+    return replace(outcome, nontrivial=bool(parts.min() < 1 / 2))
+
+
+def _nearly_two_thirds(market: LinearMarket) -> Outcome:
+    part = _all_goods(market)[1].max()
+    return require(
+        {f"the bound, at {part:.2f} of the one-sided one, reaches even a half": part >= 1 / 2}
+    )
+
+
+def _with_uniform(rng: np.random.Generator, effort: float) -> Iterator[Case]:
+    yield {"market": LinearMarket([[3, 1], [1, 1]], [[2, 5], [2, 5]])}
+    yield from _two_sides(rng, effort, 20)
+
+
+ALL_GOODS = Claim(
+    "HV.rem4",
+    "The bundle of all goods gives from 2 / (n + 3) to 2/3 of the one-sided equal-share bound.",
+    BOUNDS,
+    expected="repaired",
+    checks=[Check(_part_of_equal_share, _with_uniform, {"at least 0.6": {"least": 0.6}})],
+    errata=[
+        Erratum(
+            "It gives slightly less than 2/3 of it.",
+            _nearly_two_thirds,
+            {"market": LinearMarket(np.ones((9, 9)), np.eye(9))},
+            "The formula is right, and is near 2/3 if the partners' utilities are nearly uniform."
+            " One zero among them makes it of the order 1/n.",
+        )
+    ],
+    nontrivial="the part is below one half",
+    **BOUND,
+)
