@@ -68,6 +68,7 @@ parts:
       - file: book/manual/limits
       - file: book/manual/python
       - file: book/manual/building
+      - file: book/manual/maintaining
       - file: book/manual/claims
       - file: book/colophon
       - file: book/references
