@@ -24,7 +24,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
-    column_widths: book/_extensions
+    print_layout: book/_extensions
     signatures: book/_extensions
   config:
     include_patterns: ["book/**.md", "book/**.ipynb"]
@@ -48,7 +48,12 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       printindex: ""
+      fncychap: ""
+      tableofcontents: '\sphinxtableofcontents\chapter*{Overview}'
       preamble: |
+        % The page of references has its own heading.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
         \newcommand{\NSW}{\operatorname{NSW}}
         \fvset{fontsize=\footnotesize}
         \AtBeginDocument{\renewcommand{\setminus}{\mathbin{\backslash}}}

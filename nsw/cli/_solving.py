@@ -10,10 +10,10 @@ from nsw import InputError
 from nsw.files._atomic import require_writable, write_whole
 from nsw.files._results import result_json, result_writer
 from nsw.files._sheet import file_of
-from nsw.report import html_report, summary, table
+from nsw.report import html_report, summary
 from nsw.report._results import listing
 
-from ._terminal import notice, status
+from ._terminal import columns, notice, status
 
 _MOST_LISTED = 40
 
@@ -49,7 +49,7 @@ class Outputs:
             print(summary(result))
             header, rows = listing(result)
             if not self._saved and len(rows) <= _MOST_LISTED:
-                print(f"\n{table(header, rows)}")
+                print(f"\n{columns(header, rows)}")
             elif not self._writers:
                 notice("add --out FILE.csv, --json or --report FILE.html to see who gets what")
         for path, content_of in self._writers:

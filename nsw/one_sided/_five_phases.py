@@ -63,7 +63,7 @@ class FivePhases:
 
     @property
     def kept(self) -> FloatArray:
-        """The shares that their holders keep: the paper's *reduction*."""
+        """The shares that their holders keep, which the paper calls the *reduction*."""
         kept: FloatArray = self.shares * np.equal.outer(range(len(self.shares)), self.keepers)
         return kept
 

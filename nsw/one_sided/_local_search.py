@@ -76,7 +76,7 @@ class LocalSearch:
 
     @property
     def threshold(self) -> float:
-        """The factor that a swap must beat: the paper's 1 + ε̂."""
+        """The factor that a swap must beat, which is the paper's 1 + ε̂."""
         return float(float(1 + self.epsilon / 6) ** (len(self.first) / self.padded_size))
 
 

@@ -25,21 +25,21 @@ def check(claim_id: str, *, seed: int = 0, effort: float = 1.0) -> Markdown:
         raise AssertionError(f"{claim.id} should be {claim.expected!r}, but gave {report}")
     items = []
     for erratum, failure in zip(claim.errata, report.counterexamples, strict=True):
-        items.append(f"**As printed.** {erratum.printed}")
-        items.append(f"**Counterexample.** {_named(erratum)}, {in_words(failure)}")
-        items.append(f"**What survives.** {erratum.survives}")
+        items.append(f"**As printed:** {erratum.printed}")
+        items.append(f"**Counterexample:** {_named(erratum)}, {in_words(failure)}")
+        items.append(f"**What survives:** {erratum.survives}")
     if claim.cited:
-        items.append(f"**Not computed.** {claim.cited}")
+        items.append(f"**Not computed:** {claim.cited}")
     if claim.checks:
         some = f", of which {report.nontrivial} are nontrivial: {claim.nontrivial}"
-        items.append(f"**Cases.** {report.cases}{some if claim.nontrivial else ''}.")
+        items.append(f"**Cases:** {report.cases}{some if claim.nontrivial else ''}.")
     if report.worst is not None:
         against = "" if claim.bound is None else f", against the bound {claim.bound:g}"
-        items.append(f"**Worst case.** {report.worst:.4f}{against} ({claim.measure}).")
+        items.append(f"**Worst case:** {report.worst:.4f}{against} ({claim.measure}).")
     if report.sabotages:
         items.append(f"**Sabotage caught:** {'; '.join(report.sabotages)}.")
     if claim.checks or claim.errata:
-        items.append(f"**Arithmetic.** {_sentence(claim.arithmetic)}")
+        items.append(f"**Arithmetic:** {claim.arithmetic}.")
     lines = [f"**`{claim.id}`: {report.verdict}.** {claim.statement}", ""]
     return Markdown("\n".join(f"> {line}".rstrip() for line in lines + [f"- {i}" for i in items]))
 
@@ -73,7 +73,3 @@ def _named(erratum: Erratum) -> str:
     case = ", ".join(arguments(erratum.counterexample))
     case = case.replace("(\n    ", "(").replace("\n    ", " ")
     return f"For `{case}`" if len(case) <= _LONGEST else "For the case on the errata page"
-
-
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."

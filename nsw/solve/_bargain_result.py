@@ -79,7 +79,7 @@ class BargainResult(Shown):
 
     @property
     def placements(self) -> dict[Hashable, Hashable | None] | None:
-        """After `draw`, the assignment by label: each good's agent, or None."""
+        """After `draw`, each good's agent by label, or None for a good that is left over."""
         if self.assignment is None:
             return None
         agents = (*self.market.agents, None)

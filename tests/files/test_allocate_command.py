@@ -34,7 +34,7 @@ def test_json_maps_items_to_agents(allocate, files):
 
 
 def test_the_summary_and_the_files(allocate):
-    assert "| B | <b>hut, =piano | 7 |" in allocate()[1]
+    assert "A      car             7\nB      <b>hut, =piano  7\n" in allocate()[1]
     status, out, _ = allocate("--out", "out.csv", "--report", "page.html")
     assert (status, out.splitlines()[0]) == (0, "Gave 3 of 4 items to 2 agents.")
     rows = Path("out.csv").read_text().splitlines()

@@ -46,13 +46,14 @@ def test_a_page_is_whole_offline(browser, name):
     assert stray is None
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
     assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
-    formulas = page.locator("div.math")
+    formulas = page.locator("div.math, div.math mjx-container")
     assert (
         formulas.evaluate_all(
             "all => all.filter(f => f.scrollWidth > f.clientWidth + 4).map(f => f.textContent)"
         )
         == []
     )
+    assert page.locator("dl.field-list dt", has_text=re.compile("^Type")).count() == 0
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.close()

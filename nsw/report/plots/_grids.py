@@ -31,7 +31,7 @@ def grids(
             shade = np.sqrt(values / (values.max() or 1))
             ax.pcolormesh(shade, cmap=_SHADES, vmin=0, vmax=1, edgecolors="#DDDDDD", lw=0.4)
             for i, j in np.argwhere(values) if digits is not None else ():
-                ink = "white" if shade[i, j] > 0.7 else INK
+                ink = "white" if shade[i, j] > 0.8 else INK
                 words = f"{values[i, j]:.{0 if values[i, j] % 1 == 0 else digits}f}"
                 ax.text(j + 0.5, i + 0.5, words, ha="center", va="center", color=ink, fontsize=8)
             crowded = sum(len(str(name)) + 1 for name in columns) * len(panels) > 80
@@ -40,6 +40,7 @@ def grids(
             ax.set(title=title, xlabel=xlabel)
             ax.tick_params(length=0)
             ax.spines[:].set_visible(False)
+        picture.figure.set_layout_engine("constrained", wspace=0.08)
         axes[0].set_yticks(np.arange(len(rows)) + 0.5, list(map(str, rows)), fontsize=8)
         axes[0].set(ylabel=ylabel, ylim=(len(rows), 0))
     return picture

@@ -1,4 +1,4 @@
-"""A Sphinx extension that fits a table's columns to their text, or LaTeX lets them overflow."""
+"""A Sphinx extension that mends tables and proofs for LaTeX."""
 
 from typing import Any
 
@@ -6,8 +6,22 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 
-def _fit(app: Sphinx, tree: nodes.document, name: str) -> None:
-    for table in tree.findall(nodes.table) if app.builder.format == "latex" else ():
+def _mend(app: Sphinx, tree: nodes.document, name: str) -> None:
+    if app.builder.format == "latex":
+        _fit_columns(tree)
+        _unbox_proofs(tree)
+
+
+def _unbox_proofs(tree: nodes.document) -> None:
+    """Set a proof as plain text. Its box would have an empty title bar."""
+    for box in list(tree.findall(nodes.admonition)):
+        if not isinstance(box[0], nodes.title) and "proof" in box["classes"]:
+            box.parent.replace(box, box.children)
+
+
+def _fit_columns(tree: nodes.document) -> None:
+    """Fit each table's columns to their text, or LaTeX lets them overflow."""
+    for table in tree.findall(nodes.table):
         rows = [
             [cell.astext() for cell in row.children]
             for row in table.findall(nodes.row)
@@ -26,5 +40,5 @@ def _fit(app: Sphinx, tree: nodes.document, name: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
-    app.connect("doctree-resolved", _fit)
+    app.connect("doctree-resolved", _mend)
     return {"parallel_read_safe": True}
