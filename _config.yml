@@ -49,6 +49,7 @@ sphinx:
       extraclassoptions: openany,oneside
       printindex: ""
       fncychap: ""
+      figure_align: H
       tableofcontents: '\sphinxtableofcontents\chapter*{Overview}'
       preamble: |
         % The page of references has its own heading.

@@ -3,18 +3,24 @@
 import re
 from typing import Any
 
+from numpy.typing import ArrayLike
 from sphinx.application import Sphinx
+from sphinx.util.typing import stringify_annotation
 
 _ARRAY = re.compile(r"[~\w.]*ndarray\[tuple\[[^]]*\], [~\w.]*dtype\[[^]]*\]\]")
 _SEVERAL = re.compile(r"^:(ivar|vartype) [^:]+:")
 
 
 def _mend_signature(*arguments: Any) -> tuple[str | None, ...]:
-    """Drop the factories of dataclasses, which Sphinx cannot parse, and arrays' shapes."""
-    return tuple(
-        part and _ARRAY.sub("ndarray", part.replace("<factory>", "..."))
-        for part in arguments[-2:]
-    )
+    return tuple(part and _shortened(part) for part in arguments[-2:])
+
+
+def _shortened(text: str) -> str:
+    """Drop the factories of dataclasses, which Sphinx cannot parse, and numpy's long types."""
+    text = text.replace("<factory>", "...")
+    for mode in ("smart", "fully-qualified-except-typing"):
+        text = text.replace(stringify_annotation(ArrayLike, mode), "ArrayLike")
+    return _ARRAY.sub("ndarray", text)
 
 
 def _mend_attributes(*arguments: Any) -> None:

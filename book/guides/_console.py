@@ -44,7 +44,7 @@ class Page:
         self._name, self._html = name, Path(name).read_text(encoding="utf-8")
 
     def __repr__(self) -> str:
-        return f"<the page {self._name}>"
+        return f"({self._name} is shown here in the web edition.)"
 
     def _repr_html_(self) -> str:
         look = "width: 100%; height: 42rem; border: 1px solid #8888"

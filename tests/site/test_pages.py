@@ -56,6 +56,10 @@ def test_a_page_is_whole_offline(browser, name):
     assert page.locator("dl.field-list dt", has_text=re.compile("^Type")).count() == 0
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    cut_off = """all => all.filter(f => !f.closest('table') && f.getBoundingClientRect().right
+        > f.parentElement.parentElement.closest('p, li, div').getBoundingClientRect().right + 8
+    ).map(f => f.textContent)"""
+    assert page.locator("span.math mjx-container").evaluate_all(cut_off) == []
     page.close()
 
 
