@@ -54,10 +54,8 @@ def verify(
     'holds'
     """
     require_seed_and_effort(seed, effort)
-    chosen, settings = (
-        select(*names),
-        {"seed": int(seed), "effort": float(effort), "sabotage": sabotage},
-    )
+    chosen = select(*names)
+    settings = {"seed": int(seed), "effort": float(effort), "sabotage": sabotage}
     tasks = {claim.id: partial(_task, claim.id, settings) for claim in chosen}
     found = sweep(tasks, {"command": "verify", **settings}, executor, journal, progress)
     return tuple(

@@ -21,10 +21,8 @@ def sweep(
 ) -> dict[str, Any]:
     """Return each task's result by name. A task gives plain JSON, and the same wherever it runs."""
     done = {} if journal is None else _opened(Path(journal), settings)
-    left, tell = (
-        {name: t for name, t in tasks.items() if name not in done},
-        progress or (lambda *_: None),
-    )
+    left = {name: t for name, t in tasks.items() if name not in done}
+    tell = progress or (lambda *_: None)
     tell(len(tasks) - len(left), len(tasks))
     with closing(_finished(left, executor)) as results:
         for count, (name, result) in enumerate(results, len(tasks) - len(left) + 1):

@@ -75,10 +75,8 @@ def _long(sheet: Sheet, reading: Reading) -> ValueTable:
             f"{sheet.path} must have 3 columns, who, what and value, not {sheet.width}"
         )
     head, rows, columns = key_of(sheet.rows[0][2]), Axis(), Axis()
-    cells, pairs = (
-        _Cells(sheet, reading, ranks=bool(_RANK.fullmatch(head))),
-        dict[tuple[int, int], int](),
-    )
+    cells = _Cells(sheet, reading, ranks=bool(_RANK.fullmatch(head)))
+    pairs = dict[tuple[int, int], int]()
     for r in range(not (is_number(head) or head in reading._words), len(sheet.rows)):
         who, what, _ = sheet.rows[r]
         pair = rows.add(who, sheet.place(r, 0)), columns.add(what, sheet.place(r, 1))

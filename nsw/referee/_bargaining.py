@@ -45,10 +45,8 @@ def linearised_gap(market: BargainingMarket, shares: Any) -> float:
         [np.eye(size)[place].T for size, place in zip(market.shape, places, strict=True)]
     )
     full = np.repeat(np.equal(market.shape, min(market.shape)), market.shape)
-    sums, barred = (
-        totals @ x.ravel(),
-        np.zeros(x.size, bool) if allowed is None else ~allowed.ravel(),
-    )
+    sums = totals @ x.ravel()
+    barred = np.zeros(x.size, bool) if allowed is None else ~allowed.ravel()
     if max(sums.max() - 1, 1 - sums[full].min(), x.ravel()[barred].sum()) > _ROUNDING:
         raise InputError("the shares are not feasible")
     if gains.min() <= 0:

@@ -78,11 +78,9 @@ class Envelope:
 
     def _best(self, levels: FloatArray, edges: IntArray) -> tuple[FloatArray, FloatArray]:
         """Return the edges' shares, and the parts ``v / u`` of the bundles that attain them."""
-        firm, value, reach = (
-            self.graph.firm[edges],
-            self.graph.firm_value[edges],
-            self.reach[edges],
-        )
+        firm = self.graph.firm[edges]
+        value = self.graph.firm_value[edges]
+        reach = self.reach[edges]
         level, step = levels[firm], self.step[firm]
         # (log u - a) / u rises until u = exp(a + 1), and falls from there on.
         u = _around(np.exp(np.minimum(level + 1, 709)), step, value, reach)

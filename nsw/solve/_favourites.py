@@ -127,10 +127,8 @@ class _Favourites:
 
     def _labels(self, key: int) -> tuple[Hashable, Hashable]:
         """Return the person and the favourite of a pair."""
-        firm, worker = (
-            self.market.firms[key // self.graph.m],
-            self.market.workers[key % self.graph.m],
-        )
+        firm = self.market.firms[key // self.graph.m]
+        worker = self.market.workers[key % self.graph.m]
         return (firm, worker) if self._people_are_firms else (worker, firm)
 
     def _wish(self, edge: int, detour: Detour) -> Wish:

@@ -61,10 +61,8 @@ def _understaffed(market: TwoSidedMarket, graph: Graph, among: str) -> Iterator[
     if closed.any():
         yield f"the capacity is 0 for {group_of(owner, market.firms, np.flatnonzero(closed))}"
     valued = graph.only(graph.firm_value > 0)
-    wanting, one_each = (
-        np.flatnonzero(graph.firm_weight * ~closed),
-        np.ones(graph.m, dtype=np.int64),
-    )
+    wanting = np.flatnonzero(graph.firm_weight * ~closed)
+    one_each = np.ones(graph.m, dtype=np.int64)
     for firms, workers in _merged(shortages(wanting, valued.firm, valued.worker, one_each)):
         who = among + _subject(owner, market.firms, firms)
         if len(workers):

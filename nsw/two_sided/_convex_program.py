@@ -61,10 +61,8 @@ def convex_relaxation(market: TwoSidedMarket) -> Relaxation:
     )
     weights, scale = side_weights(market), best_values(tables)
     value = _conic.maximise_logs(utilities / scale, weights, [seats, units])
-    u, rates = (
-        np.split(utilities.value, [market.n]),
-        np.split(weights / utilities.value, [market.n]),
-    )
+    u = np.split(utilities.value, [market.n])
+    rates = np.split(weights / utilities.value, [market.n])
     point = PricedMatching(
         x.value, u[0], u[1], rates[0], rates[1], seats.dual_value, units.dual_value
     )

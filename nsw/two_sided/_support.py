@@ -39,11 +39,8 @@ def rates_from_prices(
     >>> alpha.round(6).tolist(), beta.round(6).tolist()
     ([0.5], [0.25])
     """
-    tables, rates, n = (
-        checked_tables(market),
-        _conic.cvxpy().Variable(market.n + market.m),
-        market.n,
-    )
+    tables, n = checked_tables(market), market.n
+    rates = _conic.cvxpy().Variable(n + market.m)
     q, p = (np.asarray(prices, dtype=float) for prices in (seat_prices, worker_prices))
     i, j, worth = edge_worth(tables, rates)
     if (q.shape, p.shape) != ((n,), (market.m,)) or not (q[i] + p[j] > 0).all():
@@ -63,10 +60,8 @@ def optimal_shares(market: TwoSidedMarket) -> OptimalShares:
     >>> optimal_shares(market).most.round(3).tolist()
     [[1.0, 0.0], [0.0, 1.0]]
     """
-    (of_firms, of_workers), x = (
-        checked_tables(market),
-        convex_relaxation(market).point.shares.clip(min=0),
-    )
+    (of_firms, of_workers) = checked_tables(market)
+    x = convex_relaxation(market).point.shares.clip(min=0)
     x /= np.maximum(x.sum(axis=0), 1)
     x /= np.maximum(x.sum(axis=1) / np.maximum(market.capacities, 1), 1)[:, None]
     i, j = np.nonzero(of_firms + of_workers)

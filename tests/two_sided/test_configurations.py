@@ -65,3 +65,16 @@ def test_past_enumeration_it_agrees_with_the_solver():
 def test_refusals(call, message):
     with pytest.raises(nsw.InputError, match=message):
         call(TwoSidedMarket([[1, 2], [2, 1]], [[1, 1], [1, 1]]))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_rounding_keeps_the_chances_and_the_seats_of_any_noisy_shares(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.dirichlet(np.ones(4), 7).T[:3] * (rng.random((3, 7)) < seed / 20)
+    x[:, 0] = np.array([0.5, 0.5 - 1e-9, -1e-9]) * bool(seed)
+    seats = np.ceil(x.sum(axis=1)).astype(int)
+    lottery = round_by_groups(TwoSidedMarket(rng.random((3, 7)), np.ones((3, 7)), seats), x)
+    held = np.array([np.equal.outer(range(3), mu) for _, mu in lottery])
+    assert np.tensordot([p for p, _ in lottery], held, 1) == pytest.approx(x, abs=1e-6)
+    assert (np.abs(held.sum(axis=2) - x.sum(axis=1)) < 1).all()
+    assert held[:, :, 0].any(axis=1).all() == bool(seed)

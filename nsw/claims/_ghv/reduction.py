@@ -44,10 +44,8 @@ def _every_reduction(
         matched = np.array([float(market.value(i, [j] * (j >= 0))) for i, j in enumerate(items)])
         left = fractional_values(market, kept) + matched
         rooted = market.additive and keepers == rooted_keepers(y)
-        allowed, after = (
-            8 if rooted else 32 * gamma(market) ** 2,
-            nash_welfare(left.tolist(), market.weights),
-        )
+        allowed = 8 if rooted else 32 * gamma(market) ** 2
+        after = nash_welfare(left.tolist(), market.weights)
         steps = require(
             {
                 "each agent keeps 1 / (d + 1)": (

@@ -24,10 +24,8 @@ def _each_phase(
     market: OneSidedMarket, algorithm: _Algorithm = five_phases, factor: float | None = None
 ) -> Outcome:
     run, best = algorithm(market), referee.optimal_allocation(market).welfare
-    found, losses = (
-        nash_welfare(utilities(market, run.assignment), market.weights),
-        phase_losses(market, run),
-    )
+    found = nash_welfare(utilities(market, run.assignment), market.weights)
+    losses = phase_losses(market, run)
     spread = stated_gamma(market)
     stated = 16 * spread if market.additive else 256 * spread**3
     return require(

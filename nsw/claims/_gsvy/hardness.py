@@ -89,10 +89,8 @@ SOURCE = Claim(
 def _gaps(worth: int, spread: int) -> tuple[Fraction, Fraction]:
     """Return the ratio of two markets' optimal products, before the reduction and after it."""
     even, uneven = (OneSidedMarket([[worth + d, worth - d]] * 2) for d in (0, spread))
-    one, two = (
-        [referee.optimal_allocation(market).product for market in (even, uneven)],
-        [referee.optimal_product(items_to_workers(market).target) for market in (even, uneven)],
-    )
+    one = [referee.optimal_allocation(market).product for market in (even, uneven)]
+    two = [referee.optimal_product(items_to_workers(market).target) for market in (even, uneven)]
     return one[0] / one[1], two[0] / two[1]
 
 

@@ -133,10 +133,8 @@ def _is_exact_optimum(sixths: Sequence[dict[int, int]]) -> Outcome:
     from scipy.optimize import linear_sum_assignment  # slow to import
 
     market = ten_agents()
-    values, x = (
-        market.values.astype(int),
-        np.array([[row.get(j, 0) for j in range(10)] for row in sixths]),
-    )
+    values = market.values.astype(int)
+    x = np.array([[row.get(j, 0) for j in range(10)] for row in sixths])
     utilities = [Fraction(int(u), 6) for u in (values * x).sum(axis=1)]
     scale = math.lcm(*(u.numerator for u in utilities))
     slopes = values * np.array(

@@ -105,10 +105,8 @@ def _short_runs(rng: np.random.Generator, effort: float) -> Iterator[Case]:
 
 
 def _line_search_is_rational(values: Sequence[Sequence[int]]) -> Outcome | None:
-    first, utilities = (
-        frank_wolfe(LinearMarket(values), iterations=2),
-        optimum_in_root_seven(values),
-    )
+    first = frank_wolfe(LinearMarket(values), iterations=2)
+    utilities = optimum_in_root_seven(values)
     if utilities is None or not np.allclose(first.utilities, list(map(float, utilities))):
         return None
     return require(

@@ -171,10 +171,8 @@ def _is_envelope(
     cp, a, at = _conic.cvxpy(), np.array(slopes, dtype=float), np.array(x, dtype=float)
     y = cp.Variable(len(at))
     objective = cp.min(y @ a + np.array(intercepts)) - cp.sum_squares(y - at) / (2 * gamma)
-    best, (value, gradient) = (
-        _conic.solve(cp.Maximize(objective), []),
-        envelope(a, intercepts, at, gamma),
-    )
+    best = _conic.solve(cp.Maximize(objective), [])
+    (value, gradient) = envelope(a, intercepts, at, gamma)
     return require(
         {
             "the value is the envelope's": abs(value - best) < 1e-6,

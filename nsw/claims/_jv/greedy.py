@@ -120,10 +120,8 @@ def _constant_factor(
     market: TwoSidedMarket, algorithm: Algorithm = flow_or_even_split, flow_constant: int = 4
 ) -> Outcome:
     best, found = referee.optimal_product(market), achieved(market, algorithm) or Fraction(0)
-    agents, c0 = (
-        market.n + market.m,
-        max(all_values(market) | set(map(Fraction, market.capacities))),
-    )
+    agents = market.n + market.m
+    c0 = max(all_values(market) | set(map(Fraction, market.capacities)))
     return require(
         {
             "the ratio is at most c0^(3/4)": best**4 <= c0 ** (3 * agents) * found**4,

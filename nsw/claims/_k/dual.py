@@ -169,10 +169,8 @@ def _prices_clear(market: TwoSidedMarket, seats_are_free: bool = False, money: i
     x, dual = convex_relaxation(market).point.shares, convex_dual(market)
     of_firms, of_workers = np.array(market.tables(), dtype=float)
     q, p = dual.seat_prices * (not seats_are_free), dual.worker_prices
-    by_firms, by_workers = (
-        dual.firm_rates[:, None] * of_firms * x,
-        dual.worker_rates * of_workers * x,
-    )
+    by_firms = dual.firm_rates[:, None] * of_firms * x
+    by_workers = dual.worker_rates * of_workers * x
     near = partial(np.allclose, rtol=0, atol=1e-4)
     return require(
         {

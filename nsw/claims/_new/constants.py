@@ -30,10 +30,8 @@ _E = math.exp(1 / math.e)
 def _within_root(market: TwoSidedMarket, base: Fraction = Fraction(4)) -> Outcome | None:
     if not (best := referee.optimal_product(market)):
         return None
-    found, size = (
-        nash_product(utilities(market, favourite_flow(market).assignment)),
-        market.n + market.m,
-    )
+    found = nash_product(utilities(market, favourite_flow(market).assignment))
+    size = market.n + market.m
     return require(
         {"the ratio is within the fifth root": best**5 <= base**size * found**5},
         nontrivial=found < best,
@@ -92,10 +90,8 @@ def _within_total(market: OneSidedMarket, total: float = 557.6, third: float = 1
         return None
     run, allowed = five_phases(market), allowances(market, sharp=True)
     allowed["III"] *= third
-    losses, found = (
-        phase_losses(market, run),
-        nash_welfare(utilities(market, run.assignment), market.weights),
-    )
+    losses = phase_losses(market, run)
+    found = nash_welfare(utilities(market, run.assignment), market.weights)
     return require(
         {
             "each phase keeps its allowance": all(

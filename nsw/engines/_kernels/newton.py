@@ -72,12 +72,10 @@ def evaluate(
             depth[e] = min(block[e], _NEGLIGIBLE)
             block[e] = _decay(block[e])
         for j in range(low, high):
-            own, start, total, short = (
-                x[o.first[j] : o.first[j + 1]],
-                o.first[j] - o.first[low],
-                0.0,
-                0.0,
-            )
+            own = x[o.first[j] : o.first[j + 1]]
+            start = o.first[j] - o.first[low]
+            total = 0.0
+            short = 0.0
             for e in range(len(own)):
                 total, short = total + own[e], short + own[e] * depth[start + e]
             if total > 1:

@@ -38,11 +38,9 @@ def sweep(
             node[ends[e, side], _GAIN] += worth[e, side] * x[e]
             node[ends[e, side], _COST] += penalty[ends[e, side]] * x[e]
     # Most sweeps visit only the edges in use, which are packed together.
-    live, pair, data = (
-        np.empty(len(x), np.int64),
-        np.empty((len(x), 2), np.uint32),
-        np.empty((len(x), 3)),
-    )
+    live = np.empty(len(x), np.int64)
+    pair = np.empty((len(x), 2), np.uint32)
+    data = np.empty((len(x), 3))
     count = 0
     for turn in range(len(offsets)):
         if turn % _ALL_EDGES_EVERY < 2:
