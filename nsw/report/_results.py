@@ -24,9 +24,8 @@ def listing(result: Result) -> tuple[list[str], Sequence[Sequence[object]]]:
     rows = []
     for (agent, shares), utility in zip(result.chances.items(), result.utilities, strict=False):
         parts = ", ".join(f"{good} {100 * share:.3g}%" for good, share in shares.items())
-        rows.append(
-            [str(agent), parts, f"{utility:.6g}", str(drawn.get(agent, "–"))][: len(header)]
-        )
+        rounded = float(f"{utility:.4g}")  # shares are less accurate than the welfare
+        rows.append([str(agent), parts, f"{rounded:g}", str(drawn.get(agent, "–"))][: len(header)])
     return header, rows
 
 

@@ -51,7 +51,7 @@ def test_the_other_files_are_lined_up(bargain, files, product, players):
 
 
 def test_the_summary_and_the_files(bargain):
-    assert "A      <b>ack 75%, attic 25%  " in bargain("--gap", 0)[1]
+    assert "A      <b>ack 75%, attic 25%  1.25\n" in bargain("--gap", 0)[1]
     assert bargain("--draw", 1, "--out", "out.csv", "--report", "page.html")[0] == 0
     header, *rows = Path("out.csv").read_text().splitlines()
     assert (header, sorted(row[-1] for row in rows)) == ("agent,good,share,drawn", list("0011"))
