@@ -70,7 +70,8 @@ unit: setup ## pytest, with the docstrings' examples
 	$(BIN)/python -m pytest -q -n $(JOBS)
 
 nbval: setup ## Rerun the chapters and compare them with their committed outputs
-	$(BIN)/python -m pytest -q -n $(JOBS) --dist loadscope --nbval --nbval-current-env --ignore book/_tools book
+	$(BIN)/python -m pytest -q -n $(JOBS) --dist loadscope --no-loadscope-reorder \
+		--nbval --nbval-current-env --ignore book/_tools book
 
 test-site: setup ## Open the rendered book in Chromium, with no network; run `make book` first
 	$(BIN)/python -m pytest -q -n $(JOBS) tests/site/test_pages.py

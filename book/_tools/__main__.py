@@ -60,9 +60,8 @@ def _run_all(
     paths: list[Path], root: Path, target: Path, parameters: dict[str, float], action: str
 ) -> None:
     run = partial(_run, root=root, target=target, parameters=parameters, action=action)
-    # The ledger takes by far the longest, so it goes first.
     with ProcessPoolExecutor(max_workers=2) as pool:
-        for line in pool.map(run, sorted(paths, key=lambda path: path.stem != "ledger")):
+        for line in pool.map(run, sorted(paths, key=chapters.can_wait)):
             print(line, flush=True)
 
 

@@ -39,6 +39,11 @@ def notebooks(root: Path, name: str = "") -> list[Path]:
     return found
 
 
+def can_wait(path: Path) -> bool:
+    """A key for sorting that starts the ledger first, as it takes by far the longest."""
+    return path.name != "ledger.ipynb"
+
+
 def missing_data(path: Path) -> str:
     """Return why a chapter cannot be run here, or an empty string."""
     try:
