@@ -14,7 +14,15 @@ from ._hypotheses import require_equal_weights
 
 
 class Node(NamedTuple):
-    """A node: the source, a worker, a firm's main or secondary copy, or the sink."""
+    """A node of `favourite_network`.
+
+    Attributes
+    ----------
+    kind : {"source", "worker", "main", "secondary", "sink"}
+        A firm has two nodes, its main and its secondary copy.
+    number : int
+        The position of the worker or the firm.
+    """
 
     kind: str
     number: int = 0

@@ -87,6 +87,14 @@ def test_links_lead_somewhere_and_the_source_is_offered(name):
     assert parsed(page).select(f"a[href$='_sources/{name}{suffix}']")
 
 
+def test_the_reference_has_no_raw_signature_or_borrowed_docstring():
+    page = parsed(HTML / "book/manual/python.html")
+    signatures = [tag.get_text() for tag in page.select("dt.sig")]
+    assert signatures
+    assert [text for text in signatures if re.search("[~<]", text)] == []
+    assert not re.search("Alias for field|Issue a warning", page.get_text())
+
+
 def test_every_claim_has_its_anchor():
     for claim in claims.select():
         assert claim.id.lower().replace(".", "-") in anchors(
